@@ -1,0 +1,1 @@
+"""Fit, judge and publish correlations for the properties of pure fluids."""
