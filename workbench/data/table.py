@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
-from numpy.typing import NDArray
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from workbench.data.quantities import SI_UNITS
+from workbench.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # Columns that every table has, beside its numbers. All but the last two are text, "" if blank.
 # `source` is the file's name for messages, and `line` the row's place in it.
@@ -33,6 +40,7 @@ class Table:
 
     Beside `STANDARD_COLUMNS`, `columns` holds a float array for each quantity, for each standard
     uncertainty (`u_P`, NaN where blank) and for each further numeric column, under its own name.
+    Text columns are arrays of `str` objects.
     """
 
     kind: str
@@ -44,6 +52,101 @@ class Table:
     year: str = ""
     set_aside: tuple[SetAside, ...] = ()
     notices: tuple[str, ...] = ()  # every assumption that reading made, for the user to see
+    constants: Mapping[str, float] = field(default_factory=dict)  # Tc, Pc, rhoc, where stated
 
     def __len__(self) -> int:
         return len(self.columns["weight"])
+
+    def take(self, rows: ArrayLike) -> Table:
+        """Return the rows picked by a boolean mask or by their indices."""
+        index = np.asarray(rows)
+        if not index.size:
+            index = index.astype(int)
+        return replace(self, columns={name: data[index] for name, data in self.columns.items()})
+
+    def without(self, reasons: Mapping[int, str]) -> Table:
+        """Return the table with some rows set aside, given the reason for each by its index."""
+        if not reasons:
+            return self
+        keep = np.ones(len(self), dtype=bool)
+        keep[list(reasons)] = False
+        source, line, author_id = (self.columns[name] for name in ("source", "line", "author_id"))
+        rows = [
+            SetAside(source[i], int(line[i]), author_id[i], reasons[i]) for i in sorted(reasons)
+        ]
+        return replace(self.take(keep), set_aside=(*self.set_aside, *rows))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the rows in SI, under the headers that a file would have, such as `T [K]`."""
+        import pandas as pd
+
+        return pd.DataFrame({si_header(name): data for name, data in self.columns.items()})
+
+
+def si_header(name: str) -> str:
+    """Return the header of a column in SI: `P [Pa]`, `u_P [Pa]`, or a bare name."""
+    text = SI_UNITS.get(name.removeprefix("u_"))
+    return f"{name} [{text}]" if text else name
+
+
+def text_column(values: str | Iterable[str], length: int) -> NDArray[Any]:
+    """Return a column of texts, from one for each row or one for all."""
+    column = np.empty(length, dtype=object)
+    if isinstance(values, str):
+        column.fill(values)
+    else:
+        column[:] = values if isinstance(values, np.ndarray | list) else list(values)
+    return column
+
+
+def make_table(
+    kind: str, numeric_columns: Mapping[str, ArrayLike], **text_columns: str | Iterable[str]
+) -> Table:
+    """Return a table of SI numbers. Unless given, weights are 1, lines count from 1, texts are ""."""
+    columns: dict[str, NDArray[Any]] = {
+        name: np.array(values, dtype=int if name == "line" else float, ndmin=1)
+        for name, values in numeric_columns.items()
+    }
+    lengths = {len(values) for values in columns.values()}
+    if len(lengths) > 1:
+        raise InputError(f"the columns {', '.join(columns)} differ in length; give one value a row")
+    length = lengths.pop() if lengths else 0
+    if "weight" not in columns:
+        columns["weight"] = np.ones(length)
+    if "line" not in columns:
+        columns["line"] = np.arange(1, length + 1)
+    for name, values in (dict.fromkeys(TEXT_COLUMNS, "") | text_columns).items():
+        columns[name] = text_column(values, length)
+    return Table(kind, columns)
+
+
+def concat(tables: Iterable[Table]) -> Table:
+    """Join tables end to end. A column that one lacks is blank there; the first one's facts win."""
+    parts = list(tables)
+    if not parts:
+        raise InputError("there are no tables to join")
+    if len(parts) == 1:
+        return parts[0]
+    columns = {}
+    for name, sample in {
+        name: data for part in parts for name, data in part.columns.items()
+    }.items():
+        blank = "" if sample.dtype.kind in "OU" else np.nan
+        columns[name] = np.concatenate(
+            [
+                part.columns[name]
+                if name in part.columns
+                else np.full(len(part), blank, dtype=object if blank == "" else float)
+                for part in parts
+            ]
+        )
+    return replace(
+        parts[0],
+        columns=columns,
+        units={name: text for part in reversed(parts) for name, text in part.units.items()},
+        fluid=next((part.fluid for part in parts if part.fluid), None),
+        molar_mass=next((part.molar_mass for part in parts if part.molar_mass), None),
+        set_aside=tuple(row for part in parts for row in part.set_aside),
+        notices=tuple(dict.fromkeys(notice for part in parts for notice in part.notices)),
+        constants={name: x for part in reversed(parts) for name, x in part.constants.items()},
+    )
