@@ -1,0 +1,1 @@
+"""Forms with their coefficients, and the fluids that they make up."""

@@ -1,0 +1,101 @@
+"""A form with its numbers and the correlations that it stands on."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.data import unit
+from workbench.fluids.constants import DIMENSIONS
+from workbench.forms.base import Form, Values
+from workbench.forms.expression import Expression
+from workbench.forms.jet import Number, derivatives
+
+
+@dataclass(frozen=True, eq=False)
+class Correlation:
+    """An equation that can be evaluated: molar SI in, molar SI out.
+
+    It carries the very upstream correlations that it was fitted with, so coefficients of different
+    fits cannot be mixed. In `values`, the constants of `DIMENSIONS` are in SI; coefficients and
+    other constants are in `units`, the units of the equation.
+    """
+
+    name: str  # FLUID/NAME
+    form: Form
+    values: Values
+    units: Mapping[str, str] = field(default_factory=dict)
+    upstream: Mapping[str, Correlation] = field(default_factory=dict)  # by role
+    range: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # where it holds, in SI
+
+    def __call__(self, quantity: str | None = None, /, **inputs: Number) -> Number:
+        """Return one of the form's outputs, or NaN where it has none. No range is checked."""
+        quantity = quantity or self.form.target
+        with np.errstate(all="ignore"):
+            result = self.form.evaluate(quantity, self._local(inputs), self.local, self.upstream)
+            if quantity not in self.units:
+                return result
+            factor, offset = self.conversion(quantity)
+            return result * factor + offset
+
+    def derivatives(
+        self, by: str, order: int, quantity: str | None = None, /, **inputs: Number
+    ) -> list[Number]:
+        """Return an output and its derivatives with respect to the input `by`, up to `order`."""
+        return derivatives(lambda x: self(quantity, **{**inputs, by: x}), inputs[by], order)
+
+    def variable(self, expression: Expression, /, **state: Number) -> Number:
+        """Evaluate a formula in the inputs, outputs, constants and symbols of the form."""
+        with np.errstate(all="ignore"):
+            known = {**self.local, **self._local(state)}
+            return expression.evaluate(self.form.variables(expression.names, known, self.upstream))
+
+    def with_values(self, values: Values) -> Correlation:
+        """Return the same correlation with some of its numbers changed."""
+        return replace(self, values={**self.values, **values})
+
+    def outside(self, **state: Any) -> NDArray[np.bool_]:
+        """Return which states lie outside the range for which the correlation is stated."""
+        flags = np.zeros(np.broadcast_shapes(*map(np.shape, state.values())), dtype=bool)
+        for name, (low, high) in self.range.items():
+            if name in state:
+                x = np.asarray(state[name])
+                flags |= (x < low - 1e-9 * abs(low)) | (x > high + 1e-9 * abs(high))
+        return flags
+
+    def conversion(self, quantity: str) -> tuple[float, float]:
+        """Return the factor and the offset that take a quantity from the equation's unit to SI."""
+        if quantity not in self.units:
+            return 1.0, 0.0
+        return _conversion(self.units[quantity], quantity, self.values.get("molar_mass"))
+
+    @cached_property
+    def local(self) -> Values:
+        """The coefficients and constants, all in the units of the equation."""
+        if not self.units:
+            return self.values
+        local = dict(self.values)
+        for name, quantity in DIMENSIONS.items():
+            if name in local and name != "R" and name not in self.form.coefficients:
+                local[name] = self._local({quantity: local[name]})[quantity]
+        if "R" in self.form.constants:  # as in P = ρRT
+            local["R"] = local["R"] * self.conversion("rho")[0] / self.conversion("P")[0]
+        return local
+
+    def _local(self, state: Values) -> Values:
+        local = dict(state)
+        for name in self.units.keys() & state.keys():
+            factor, offset = self.conversion(name)
+            local[name] = (state[name] - offset) / factor
+        return local
+
+
+@lru_cache(maxsize=256)
+def _conversion(text: str, quantity: str, molar_mass: float | None) -> tuple[float, float]:
+    parsed = unit(text, quantity, molar_mass)
+    return parsed.factor, float(parsed.to_si(0.0))

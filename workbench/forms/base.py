@@ -1,0 +1,87 @@
+"""What every equation offers to the layers above it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol, TypeAlias
+
+from workbench.forms.jet import Number
+
+# A series' terms by coefficient: an exponent (a number, or a formula such as "2/3"), or several.
+Term: TypeAlias = float | str | Sequence[float]
+Terms: TypeAlias = Mapping[str, Term]
+Values: TypeAlias = Mapping[str, Number]
+
+
+class Curve(Protocol):
+    """Another correlation, as a form sees it: SI in, SI out."""
+
+    @property
+    def values(self) -> Values:
+        """Its coefficients and constants."""
+
+    def __call__(self, quantity: str | None = None, /, **inputs: Number) -> Number:
+        """Evaluate it."""
+
+
+Upstream: TypeAlias = Mapping[str, Curve]
+
+
+@dataclass(frozen=True)
+class Limit:
+    """An end of the domain of a form: `input` cannot pass the constant named `at`."""
+
+    input: str
+    at: str
+    upper: bool = True
+    included: bool = True
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Form(ABC):
+    """An equation without its numbers.
+
+    `evaluate` is plain numpy that also accepts complex values and jets (see `jet`). It gives NaN
+    where the equation has no value, and never clamps.
+    """
+
+    name: str
+    kind: str  # of dataset that it describes
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]  # the first is the one that it is written for
+    coefficients: tuple[str, ...]
+    constants: tuple[str, ...] = ()
+    defaults: Mapping[str, float] = field(default_factory=dict)  # of constants
+    needs: tuple[str, ...] = ()  # the correlations that it stands on; such a form works in SI
+    terms: Terms = field(default_factory=dict)
+    limits: tuple[Limit, ...] = ()
+    # Starting values to try for coefficients that are not linear, and for constants that may be
+    # fitted when nobody gives them. They are formulas in xmin, xmax, ymin and ymax of the data.
+    starts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    linear_variable: str = ""  # the function of the target that is linear; itself by default
+    residual_function: str = ""  # one of `variables` that exposes a misfit
+
+    @property
+    def target(self) -> str:
+        """The quantity that the equation is written for."""
+        return self.outputs[0]
+
+    @property
+    def linear(self) -> tuple[str, ...]:
+        """The coefficients in which `linear_variable` is linear, so that they need no start."""
+        return tuple(name for name in self.coefficients if name not in self.starts)
+
+    @abstractmethod
+    def evaluate(self, quantity: str, inputs: Values, values: Values, upstream: Upstream) -> Number:
+        """Return one of `outputs`."""
+
+    @abstractmethod
+    def latex(self) -> list[str]:
+        """Return the equation, a line at a time, in the LaTeX that matplotlib also typesets."""
+
+    def variables(self, names: Sequence[str], known: Values, upstream: Upstream) -> Values:
+        """Return `known` (inputs, target and values) with those of `names` that the form defines."""
+        return known

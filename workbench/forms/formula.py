@@ -1,0 +1,137 @@
+"""A form given as text, which is evaluated, typeset and exported from that one statement."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from workbench.errors import InputError
+from workbench.forms.base import Form, Terms, Upstream, Values
+from workbench.forms.expression import Equation, Expression, parse_equation, parse_expression
+from workbench.forms.jet import Number
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Formula(Form):
+    """An equation with the definitions of its symbols. Build one with `formula`."""
+
+    equation: Equation
+    solved: Expression  # the target in terms of everything else
+    definitions: Mapping[str, Expression]
+    links: Mapping[str, tuple[str, str]]  # symbol: (upstream correlation, its temperature)
+
+    @cached_property
+    def linear(self) -> tuple[str, ...]:
+        """The coefficients that need no start."""
+        hidden = {name for part in self.definitions.values() for name in part.names}
+        free = [c for c in self.coefficients if c not in self.starts and c not in hidden]
+        if self.linear_variable != str(self.equation.left):
+            return tuple(free)  # the form's author has named the variable
+        found = self.equation.right.linear_names(
+            [name for name in free if name not in self.equation.left.names]
+        )
+        return tuple(name for name in free if name in found)
+
+    def evaluate(self, quantity: str, inputs: Values, values: Values, upstream: Upstream) -> Number:
+        """Return the target."""
+        return self.solved.evaluate(self.variables(self.solved.names, {**values, **inputs}, upstream))
+
+    def variables(self, names: Sequence[str], known: Values, upstream: Upstream) -> Values:
+        """Return `known` with those of `names` that the form defines."""
+        scope = dict(known)
+        for name in self.steps(names):
+            if name in self.links:
+                role, temperature = self.links[name]
+                scope[name] = upstream[role](T=scope[temperature])
+            else:
+                scope[name] = self.definitions[name].evaluate(scope)
+        return scope
+
+    def steps(self, names: Sequence[str]) -> list[str]:
+        """Return the links and definitions that `names` stand on, in the order of evaluation."""
+        wanted = set(names)
+        for name in reversed(list(self.definitions)):
+            if name in wanted:
+                wanted.update(self.definitions[name].names)
+        return [name for name in (*self.links, *self.definitions) if name in wanted]
+
+    def latex(self) -> list[str]:
+        """Return the equation and the definitions that it and its residual function use."""
+        lines = [f"{self.equation.left.latex()} = {self.equation.right.latex()}"]
+        for name in self.steps([*self.solved.names, self.residual_function]):
+            if name in self.links:
+                role, temperature = self.links[name]
+                words = role.replace("_", r"\ ")
+                right = rf"\mathrm{{{words}}}({parse_expression(temperature).latex()})"
+            else:
+                right = self.definitions[name].latex()
+            lines.append(f"{parse_expression(name).latex()} = {right}")
+        return lines
+
+
+def formula(
+    name: str,
+    equation: str,
+    *,
+    target: str,
+    coefficients: Collection[str],
+    inputs: Sequence[str] = ("T",),
+    where: Sequence[str] = (),
+    links: Mapping[str, tuple[str, str]] | None = None,
+    **fields: Any,
+) -> Formula:
+    """Build a form from text. Any symbol that is not otherwise accounted for is a constant.
+
+    `where` defines symbols in order, and may use the target, as a residual function does. The
+    left side of `equation` is the `linear_variable` unless `fields` names another.
+    """
+    parsed = parse_equation(equation)
+    links = links or {}
+    definitions: dict[str, Expression] = {}
+    for line in where:
+        part = parse_equation(line)
+        if part.left.names != (str(part.left),):
+            raise InputError(f'"{line}" must define one symbol, as in "x = T/Tc"')
+        definitions[str(part.left)] = part.right
+    for position, (symbol, part_) in enumerate(definitions.items()):
+        for later in list(definitions)[position:]:
+            if later in part_.names:
+                raise InputError(f'the definition of "{symbol}" uses "{later}" before it is defined')
+    symbols = [*parsed.left.names, *parsed.right.names, *(at for _, at in links.values())]
+    symbols += [symbol for part_ in definitions.values() for symbol in part_.names]
+    accounted = {target, *inputs, *coefficients, *definitions, *links}
+    fields.setdefault("linear_variable", str(parsed.left))
+    form = Formula(
+        name=name,
+        inputs=tuple(inputs),
+        outputs=(target,),
+        coefficients=tuple(coefficients),
+        constants=tuple(dict.fromkeys(s for s in symbols if s not in accounted)),
+        needs=tuple(dict.fromkeys(role for role, _ in links.values())),
+        equation=parsed,
+        solved=parsed.solved(target),
+        definitions=definitions,
+        links=links,
+        **fields,
+    )
+    used = [*form.solved.names]
+    used += [s for step in form.steps(used) if step in definitions for s in definitions[step].names]
+    if target in used:
+        raise InputError(f'"{target}" stands on both sides of "{equation}"; solve for it first')
+    return form
+
+
+def series(terms: Terms, pattern: str = "x^{}") -> str:
+    """Write Σ coefficient·pattern(exponent) as text. `pattern` has {} for each exponent."""
+    parts = []
+    for coefficient, exponent in terms.items():
+        if not coefficient.isidentifier() or not isinstance(exponent, int | float | str):
+            raise InputError(f'the term "{coefficient}" needs one exponent, such as 2 or "2/3"')
+        power = f"({parse_expression(str(exponent))})"
+        if pattern.endswith("^{}") and pattern[:-3].isidentifier() and exponent in (0, 1):
+            parts.append(f"{coefficient}*{pattern[:-3]}" if exponent else coefficient)
+        else:
+            parts.append(f"{coefficient}*{pattern.replace('{}', power)}")
+    return " + ".join(parts)
