@@ -82,6 +82,20 @@ def absolute(x: Number) -> Number:
     return x * np.where(plain(x) < 0, -1.0, 1.0)
 
 
+def power(base: Number, exponent: Number) -> Number:
+    """Return base^exponent, with a complex step that is right at a zero or negative base.
+
+    A negative base has only whole powers, and no derivative with respect to the power: else NaN.
+    """
+    if isinstance(base, Jet) or isinstance(exponent, Jet):
+        return _power(base, exponent)
+    result = np.power(base, exponent)
+    if result.dtype.kind == "c" and np.any(negative := np.real(base) < 0):
+        sign = np.where(np.imag(exponent) == 0, np.power(-1.0, np.real(exponent)), np.nan)
+        return np.where(negative, sign * np.power(-base, exponent), result)
+    return result
+
+
 def _parts(x: Number, size: int) -> tuple[Number, ...]:
     return x.parts if isinstance(x, Jet) else (x, *[0.0] * (size - 1))
 
@@ -122,13 +136,16 @@ def _divide(a: Number, b: Number) -> Jet:
 
 def _power(base: Number, exponent: Number) -> Number:
     if isinstance(exponent, Jet):
-        return np.exp(exponent * np.log(base))
+        result = np.exp(exponent * np.log(base))
+        if isinstance(base, Jet):
+            return result
+        return where((plain(base) == 0) & (plain(exponent) > 0), 0.0, result)
     outer: list[Number] = []
     factor: Number = 1.0
     for k in range(len(base.parts)):
         # A whole power runs out of derivatives: x² has no 0·x⁻¹ term at x = 0.
-        spent = np.ndim(factor) == 0 and factor == 0
-        outer.append(0.0 if spent else factor * np.power(base.parts[0], exponent - float(k)))
+        lowered = exponent - float(k)
+        outer.append(factor * power(base.parts[0], lowered * (factor != 0)))
         factor = factor * (exponent - k)
     return base.compose(outer)
 
@@ -142,6 +159,10 @@ def _log(x: Jet) -> Jet:
     for k in range(1, len(x.parts) - 1):
         outer.append(-k * outer[-1] * outer[1])
     return x.compose(outer)
+
+
+def _log1p(x: Jet) -> Jet:
+    return Jet((np.log1p(x.parts[0]), *_log(1 + x).parts[1:]))
 
 
 def _sin(x: Jet) -> Jet:
@@ -179,7 +200,7 @@ _RULES: dict[np.ufunc, Callable[..., Number]] = {
     np.absolute: absolute,
     np.exp: _exp,
     np.log: _log,
-    np.log1p: lambda x: _log(1 + x),
+    np.log1p: _log1p,
     np.log10: lambda x: _log(x) / log(10),
     np.sin: _sin,
     np.cos: _cos,
