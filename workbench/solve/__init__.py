@@ -1,0 +1,8 @@
+"""Constrained least squares on arrays. It knows of no fluid and no file; see docs/solver.md."""
+
+from workbench.solve.linear import solve_linear
+from workbench.solve.nonlinear import solve
+from workbench.solve.problem import Problem, Solution
+from workbench.solve.robust import LOSSES
+
+__all__ = ["LOSSES", "Problem", "Solution", "solve", "solve_linear"]

@@ -1,0 +1,36 @@
+"""Robust losses, as weights for iteratively reweighted least squares."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.solve.problem import Array
+
+LOSSES = ("linear", "huber", "soft_l1")
+# Where each loss bends, in standard deviations: 95 % efficient when the errors are normal.
+BEND = {"huber": 1.345, "soft_l1": 1.287}
+_NORMAL_MEDIAN = 0.6744897501960817  # of |z|
+_ESTIMATES = 60  # the scale is then kept, so that it cannot hunt for ever
+
+
+@dataclass
+class Reweighting:
+    """A robust loss. Without a given scale, it follows the residuals as the fit improves."""
+
+    loss: str
+    scale: float | None
+    fitted: int  # how many residuals the parameters could make zero
+    estimates: int = 0
+
+    def __call__(self, residuals: Array) -> Array:
+        """Return the factor on each residual: √ρ′(z²) with z = r/(bend·scale)."""
+        size = np.abs(residuals)
+        if self.scale is None or 0 < self.estimates < _ESTIMATES:
+            self.estimates += 1
+            # Leaving out the smallest keeps the scale of a short dataset from collapsing to zero.
+            kept = np.sort(size)[min(self.fitted, len(size) - 1) :]
+            self.scale = float(max(np.median(kept) / _NORMAL_MEDIAN, 1e-12 * kept[-1]))
+        z = size / (BEND[self.loss] * self.scale or 1.0)
+        return 1 / np.sqrt(np.maximum(z, 1.0) if self.loss == "huber" else np.hypot(z, 1.0))
