@@ -25,7 +25,8 @@ class Formula(Form):
     @cached_property
     def linear(self) -> tuple[str, ...]:
         """The coefficients that need no start."""
-        hidden = {name for part in self.definitions.values() for name in part.names}
+        used = [step for step in self.steps(self.solved.names) if step in self.definitions]
+        hidden = {name for step in used for name in self.definitions[step].names}
         free = [c for c in self.coefficients if c not in self.starts and c not in hidden]
         if self.linear_variable != str(self.equation.left):
             return tuple(free)  # the form's author has named the variable
