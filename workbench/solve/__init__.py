@@ -4,5 +4,6 @@ from workbench.solve.linear import solve_linear
 from workbench.solve.nonlinear import solve
 from workbench.solve.problem import Problem, Solution
 from workbench.solve.robust import LOSSES
+from workbench.solve.selection import Selection, select_terms
 
-__all__ = ["LOSSES", "Problem", "Solution", "solve", "solve_linear"]
+__all__ = ["LOSSES", "Problem", "Selection", "Solution", "select_terms", "solve", "solve_linear"]

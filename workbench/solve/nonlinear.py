@@ -63,7 +63,8 @@ def solve(
 
 def _least_squares(model: Model) -> Outcome:
     """Descend from one start after another until a sound minimum is found; return the lowest."""
-    outcomes, errors = [], []
+    outcomes: list[Outcome] = []
+    errors: list[FitError] = []
     for start, steps in _plans(model):
         try:
             outcome = Descent(model, feasible(model, start(model))).run(steps)

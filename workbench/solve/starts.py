@@ -51,7 +51,8 @@ def projected(model: Model) -> Point:
 
     names = [name for name, skipped in zip(model.names, linear, strict=True) if not skipped]
     problem = Problem(names, best[~linear], residuals, jacobian)
-    inner = Model(replace(problem, lower=model.lower[~linear], upper=model.upper[~linear]), _INNER)
+    problem = replace(problem, lower=model.lower[~linear], upper=model.upper[~linear])
+    inner = Model(problem, min(_INNER, model.limit - model.evaluations - 1))
     Descent(inner, inner.start).run()
     return model.point(model.position(best)) or start
 
