@@ -16,6 +16,13 @@ from workbench.forms.base import Form, Values
 from workbench.forms.expression import Expression
 from workbench.forms.jet import Number, derivatives
 
+# What an equation of state derives comes in powers of its units of pressure and of density.
+_COHERENT: dict[str, tuple[float, float]] = {
+    **dict.fromkeys(("dPdT", "d2PdT2"), (1, 0)),
+    **dict.fromkeys(("dPdrho", "U", "H", "S", "Cv", "Cp"), (1, -1)),
+    "sound_speed": (0.5, -0.5),
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Correlation:
@@ -38,10 +45,12 @@ class Correlation:
         quantity = quantity or self.form.target
         with np.errstate(all="ignore"):
             result = self.form.evaluate(quantity, self._local(inputs), self.local, self.upstream)
-            if quantity not in self.units:
-                return result
-            factor, offset = self.conversion(quantity)
-            return result * factor + offset
+            return self.to_si(quantity, result)
+
+    def to_si(self, quantity: str, value: Number) -> Number:
+        """Convert an output from the equation's unit."""
+        factor, offset = self.conversion(quantity)
+        return value if factor == 1 and offset == 0 else value * factor + offset
 
     def derivatives(
         self, by: str, order: int, quantity: str | None = None, /, **inputs: Number
@@ -70,6 +79,9 @@ class Correlation:
 
     def conversion(self, quantity: str) -> tuple[float, float]:
         """Return the factor and the offset that take a quantity from the equation's unit to SI."""
+        if self.units and self.form.kind == "pvt" and quantity in _COHERENT:
+            of_P, of_rho = _COHERENT[quantity]
+            return self.conversion("P")[0] ** of_P * self.conversion("rho")[0] ** of_rho, 0.0
         if quantity not in self.units:
             return 1.0, 0.0
         return _conversion(self.units[quantity], quantity, self.values.get("molar_mass"))

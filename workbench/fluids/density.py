@@ -1,0 +1,110 @@
+"""Density at a given temperature and pressure, from any equation that gives P from T and ρ."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from workbench.errors import InputError, suggest
+from workbench.fluids.constants import GAS_CONSTANT
+from workbench.fluids.correlation import Correlation
+from workbench.fluids.isotherm import (
+    branch_root,
+    dense_end,
+    gibbs_difference,
+    leave_unstable,
+    require_eos,
+)
+from workbench.fluids.roots import Array, flat
+from workbench.fluids.saturation import boundary_density, boundary_pressure
+from workbench.forms.goodwin_eos_base import GoodwinEquation
+
+SIDES = ("liquid", "vapor")
+_DILUTE = 0.1  # mol/m³: a gas this thin is on the vapor branch of any isotherm
+
+
+def density(eos: Correlation, T: ArrayLike, P: ArrayLike, phase: str | None = None) -> Array:
+    """Return the density of the stable fluid phase in mol/m³, or NaN where there is none.
+
+    At the vapor pressure itself that is the liquid. `phase`, "liquid" or "vapor", asks for that
+    branch instead, metastable or not, as far as its spinodal. Above the critical temperature
+    there is only one. Neither the range nor the melting line is checked.
+    """
+    require_eos(eos)
+    if phase is not None and phase not in SIDES:
+        raise InputError(f'unknown phase "{phase}": {suggest(str(phase), SIDES)}')
+    shape, (T, P) = flat(T, P)
+    T[~((T > 0) & np.isfinite(T))] = np.nan
+    find = _from_boundary if isinstance(eos.form, GoodwinEquation) else _from_both_ends
+    with np.errstate(all="ignore"):
+        rho = find(eos, T, P, phase)
+    if phase != "liquid":
+        rho[P < 0] = np.nan
+        rho[(P == 0) & (T > 0)] = 0.0
+    return rho.reshape(shape)
+
+
+def density_near(eos: Correlation, T: ArrayLike, P: ArrayLike, rho: ArrayLike) -> Array:
+    """Return the density at (T, P) on the side of the two-phase region where `rho` lies.
+
+    A metastable root counts, as far as the spinodal. The result is NaN if that side has no root.
+    """
+    require_eos(eos)
+    shape, (T, P, rho) = flat(T, P, rho)
+    rho[~(rho > 0)] = np.nan
+    single = np.zeros(T.shape, dtype=bool)
+    if isinstance(eos.form, GoodwinEquation):
+        single = eos.values["Tc"] <= T
+    roots = branch_root(eos, T, P, rho, monotonic=single)
+    rows = np.flatnonzero(np.isnan(roots) & ~single & np.isfinite(T + P + rho))
+    if rows.size:  # some of these may have started between the spinodals
+        T, P, rho = T[rows], P[rows], rho[rows]
+        middle = eos.values.get("rhoc") or dense_end(eos, T) / 3.5
+        start = leave_unstable(eos, T, rho, np.where(rho < middle, -1.0, 1.0))
+        roots[rows] = branch_root(eos, T, P, np.where(start == rho, np.nan, start))
+    return roots.reshape(shape)
+
+
+def _from_boundary(eos: Correlation, T: Array, P: Array, phase: str | None) -> Array:
+    """Goodwin's equations know their vapor pressure, which settles the phase and the bracket."""
+    Tc, rhoc, R = (eos.values[name] for name in ("Tc", "rhoc", "R"))
+    gas = np.where(P > 0, P / (R * T), np.nan)
+    start = np.minimum(gas, 2 * rhoc)
+    low, high = np.zeros(T.shape), np.full(T.shape, np.inf)
+    stable = np.ones(T.shape, dtype=bool)
+    below = np.flatnonzero(Tc > T)
+    Ps = boundary_pressure(eos, T[below])
+    dense = P[below] >= Ps
+    for side, natural in zip(SIDES, (dense, ~dense), strict=True):
+        chosen = natural if phase is None else np.full(below.size, phase == side)
+        rows, inside = below[chosen], natural[chosen]
+        if not rows.size:
+            continue
+        edge = boundary_density(eos, T[rows], side)
+        stable[rows] = inside
+        if side == "liquid":
+            start[rows], low[rows] = edge, np.where(inside, edge * (1 - 1e-9), rhoc)
+        else:  # Z falls about linearly with P, from 1 to its value on the boundary
+            fall = 1 - Ps[chosen] / (edge * R * T[rows])
+            start[rows] = np.minimum(
+                gas[rows] / (1 - fall * np.minimum(P[rows] / Ps[chosen], 1)), edge
+            )
+            high[rows] = np.where(inside, edge * (1 + 1e-9), rhoc)
+    return branch_root(eos, T, P, start, low, high, monotonic=stable)
+
+
+def _from_both_ends(eos: Correlation, T: Array, P: Array, phase: str | None) -> Array:
+    """Walk in from the dilute gas and from the dense liquid, which keeps clear of inner loops."""
+    liquid = vapor = np.full(T.shape, np.nan)
+    if phase != "liquid":
+        gas = np.where(P > 0, P / (GAS_CONSTANT * T), np.nan)
+        vapor = branch_root(eos, T, P, np.minimum(gas, _DILUTE))
+    if phase != "vapor":
+        top = np.where(np.isnan(T), np.nan, dense_end(eos, T))
+        liquid = branch_root(eos, T, P, leave_unstable(eos, T, top, np.ones(T.shape)))
+    rho = np.where(np.isnan(liquid), vapor, liquid)
+    both = np.flatnonzero(liquid > vapor * (1 + 1e-7))
+    if both.size:
+        excess = gibbs_difference(eos, T[both], P[both], liquid[both], vapor[both])
+        rho[both] = np.where(excess > 0, vapor[both], np.where(excess <= 0, liquid[both], np.nan))
+    return rho
