@@ -1,0 +1,163 @@
+"""Refits with whole authors drawn or left out, since one laboratory's points share its errors."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from workbench.errors import FitError, InputError
+from workbench.fitting.comparisons import Floats
+from workbench.fitting.result import Fit
+from workbench.fitting.scores import Score, Summary, summarise
+from workbench.fitting.single import solve_setup
+from workbench.fluids.correlation import Correlation
+
+_BATCHES = 50  # the work is cut into at most this many tasks
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """One author's rows of one dataset, predicted by a fit made without any of that author's."""
+
+    author: str
+    author_id: str  # several are joined by commas
+    kind: str
+    fitted: int  # how many of the rows the full fit uses
+    included: Summary  # against the full fit
+    summary: Summary  # against the fit without them; its statistics are None if there is none
+    problem: str = ""  # why there is none
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """The values of `fit.setup.varied` in refits to authors drawn with replacement."""
+
+    fit: Fit
+    samples: Floats  # a row a refit
+    failed: int  # draws that left the fit undetermined or unconverged, which are not in `samples`
+    seed: int
+
+    @property
+    def stderr(self) -> dict[str, float]:
+        """The standard deviation of each coefficient."""
+        spread = self.samples.std(axis=0, ddof=1).tolist()
+        return dict(zip(self.fit.setup.varied, spread, strict=True))
+
+    @property
+    def models(self) -> list[Correlation]:
+        """The curve of each refit."""
+        return [_with(self.fit, values) for values in self.samples]
+
+    def curves(self, quantity: str | None = None, /, **inputs: Any) -> Floats:
+        """Return an output of each refit, along a new first axis."""
+        return np.array([model(quantity, **inputs) for model in self.models], dtype=float)
+
+
+def authors_of(fit: Fit, *, fitted: bool) -> list[str]:
+    """Return the authors' names, sorted so that a draw does not depend on the order of rows."""
+    columns = [block.rows if fitted else block.table.columns for block in fit.setup.blocks]
+    return sorted({name for rows in columns for name in rows["author"].tolist()})
+
+
+def bootstrap(
+    fit: Fit, samples: int = 200, seed: int = 0, jobs: int | None = None, progress: bool = False
+) -> Bootstrap:
+    """Refit `samples` times. The draws are made here, so no result depends on the workers."""
+    authors = authors_of(fit, fitted=True)
+    if samples < 2 or seed < 0:
+        raise InputError("a bootstrap needs 2 samples or more, and a seed that is not negative")
+    if len(authors) < 2:
+        raise InputError(f"{fit.name}: a bootstrap over authors needs at least two of them")
+    shares = np.full(len(authors), 1 / len(authors))
+    counts = np.random.default_rng(seed).multinomial(len(authors), shares, samples)
+    draws = [dict(zip(authors, np.sqrt(row).tolist(), strict=True)) for row in counts]
+    ends = _refit_all(fit, draws, jobs, progress and "bootstrap")
+    values = [end for end in ends if not isinstance(end, str)]
+    if len(values) < 2:
+        raise FitError(f"{fit.name}: nearly every draw of authors leaves the fit undetermined")
+    return Bootstrap(fit, np.array(values), samples - len(values), seed)
+
+
+def validate(fit: Fit, jobs: int | None = None, progress: bool = False) -> list[HeldOut]:
+    """Predict each author from a fit made without them."""
+    fitted = authors_of(fit, fitted=True)
+    draws = [{author: 0.0} for author in fitted]
+    ends = dict(zip(fitted, _refit_all(fit, draws, jobs, progress and "validate"), strict=True))
+    results = []
+    for full in fit.scores:
+        columns = full.table.columns
+        for author in dict.fromkeys(columns["author"].tolist()):
+            rows = np.flatnonzero(columns["author"] == author)
+            block, end = replace(full.block, table=full.table.take(rows)), ends.get(author)
+            summary = Summary(len(rows))
+            if not isinstance(end, str):
+                summary = _over_all(Score(block, fit.model if end is None else _with(fit, end)))
+            results.append(
+                HeldOut(
+                    author=author,
+                    author_id=", ".join(dict.fromkeys(columns["author_id"][rows].tolist())),
+                    kind=full.kind,
+                    fitted=int(full.fitted[rows].sum()),
+                    included=_over_all(Score(block, fit.model)),
+                    summary=summary,
+                    problem=end if isinstance(end, str) else "",
+                )
+            )
+    return results
+
+
+def _over_all(score: Score) -> Summary:
+    known = ~np.isnan(score.calculated)
+    return summarise(score.deviation[known], score.table.columns["weight"][known])
+
+
+def _with(fit: Fit, values: Floats) -> Correlation:
+    return fit.model.with_values(dict(zip(fit.setup.varied, values.tolist(), strict=True)))
+
+
+def _refit_all(
+    fit: Fit, draws: Sequence[Mapping[str, float]], jobs: int | None, label: str | bool
+) -> list[Floats | str]:
+    """Run the refits through joblib, on whatever backend the caller has configured."""
+    from joblib import Parallel, delayed
+    from tqdm import tqdm
+
+    if fit.solved is None or not fit.converged:
+        raise InputError(f"{fit.name}: resampling needs a refit that has converged")
+    if jobs == 0:
+        raise InputError("the number of jobs cannot be 0; -1 uses every core")
+    lean = replace(fit, setup=replace(fit.setup, tables=()))
+    size = max(1, -(-len(draws) // _BATCHES))
+    tasks = (delayed(_refit_some)(lean, draws[i : i + size]) for i in range(0, len(draws), size))
+    ends: list[Floats | str] = []
+    with tqdm(total=len(draws), desc=str(label), unit="fit", disable=not label, leave=False) as bar:
+        for batch in Parallel(n_jobs=jobs, return_as="generator")(tasks):
+            ends += batch
+            bar.update(len(batch))
+    return ends
+
+
+def _refit_some(fit: Fit, draws: Sequence[Mapping[str, float]]) -> list[Floats | str]:
+    return [_refit_one(fit, factors) for factors in draws]
+
+
+def _refit_one(fit: Fit, factors: Mapping[str, float]) -> Floats | str:
+    """Return the coefficients with authors' weights multiplied, or why there are none."""
+    blocks = tuple(
+        block.reweighted(np.array([factors.get(x, 1.0) for x in block.table.columns["author"]]))
+        for block in fit.setup.blocks
+    )
+    if not blocks[0].size:
+        return "undetermined: no other author has fitted rows"
+    try:
+        end = solve_setup(replace(fit.setup, blocks=blocks), warm=fit)
+    except FitError as error:
+        return f"the fit fails: {error}"
+    if end.solved and fit.solved and end.solved.rank < min(fit.solved.rank, len(fit.setup.varied)):
+        return f"undetermined: the other authors do not settle {', '.join(end.solved.undetermined)}"
+    if not end.converged:
+        return "the fit does not converge"
+    return np.array([end.model.values[name] for name in fit.setup.varied])

@@ -1,0 +1,248 @@
+"""Fit one correlation: find a start, put the rows on one scale, minimise, and verify."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.errors import FitError, InputError
+from workbench.fitting.blocks import Block, within_limits
+from workbench.fitting.comparisons import inputs_of
+from workbench.fitting.enforcement import verify
+from workbench.fitting.minimise import Minimiser, Outcome, check_constraints, own_variable
+from workbench.fitting.mistakes import unit_mistakes
+from workbench.fitting.models import stated_range
+from workbench.fitting.objective import Parameter, parameters_of
+from workbench.fitting.preparation import Setup
+from workbench.fitting.residuals import variable_of
+from workbench.fitting.result import Fit, Solved
+from workbench.fitting.scores import groups
+from workbench.fitting.start import bounds_of, candidates, smoother
+from workbench.fitting.weighting import Weighting, needs_scale, states_uncertainties, weighting_of
+from workbench.fluids.correlation import Correlation
+from workbench.forms.expression import parse_expression
+
+_POLISHED = 4  # of the candidate starts
+_POOR_FIT = 10.0  # RMS in per cent, above which each author's units are questioned
+_MAX_SUSPECTS = 12
+
+
+def fit_setup(setup: Setup, reference: Correlation | None = None) -> Fit:
+    """Return the fit. New rows are checked for mistaken units against `reference`, or each other."""
+    cautions = []
+    for block, parts in zip(setup.blocks, setup.tables, strict=True):
+        if reference and len(parts) > 1:
+            cautions += unit_mistakes(block, reference)
+    try:
+        fit = solve_setup(setup)
+    except FitError as error:
+        raise FitError(
+            "; ".join([str(error), *(cautions or _suspects(setup, reference))])
+        ) from None
+    poor = (fit.summary.rms_percent or 0) > _POOR_FIT or not fit.converged
+    if not cautions and poor and setup.blocks[0].spec.kind != "columns":
+        cautions = unit_mistakes(setup.blocks[0], fit.model) if setup.loss != "linear" else []
+        cautions = cautions or _suspects(setup, reference)
+    return replace(fit, cautions=(*cautions, *fit.cautions)) if cautions else fit
+
+
+def solve_setup(setup: Setup, warm: Fit | None = None) -> Fit:
+    """Return the fit, from scratch or from a `warm` one whose scale of weights it keeps."""
+    if not setup.blocks[0].size:
+        reasons = "".join(f"; {row}" for row in setup.blocks[0].table.set_aside[:3])
+        raise InputError(f"{setup.recipe.name}: there are no rows to fit{reasons}")
+    if not setup.varied:
+        raise InputError(f"{setup.recipe.name}: nothing is left to fit, as every value is given")
+    if warm:
+        weightings = warm.weightings
+        outcome = _minimiser(setup, weightings).run({warm.model.name: warm.model}, cold=False)
+    else:
+        weightings = tuple(Weighting() for _ in setup.blocks)
+        setup, outcome = _from_scratch(setup)
+        for _ in range(2 if needs_scale(setup) else 0):
+            model = outcome.models[setup.model.name]
+            weightings = tuple(
+                weighting_of(setup, block, model, lambda part: solve_setup(_plain(part)).model)
+                for block in setup.blocks
+            )
+            outcome = _minimiser(setup, weightings).run(outcome.models, cold=False)
+    return finish(setup, outcome, parameters_of(setup.model, setup.varied), weightings)
+
+
+def finish(
+    setup: Setup, outcome: Outcome, parameters: Sequence[Parameter], weightings: Sequence[Weighting]
+) -> Fit:
+    """Make a correlation's result from a minimisation, of it alone or of several together."""
+    name, solution = setup.model.name, outcome.solution
+    model = outcome.models[name]
+    if solution.converged:
+        check_constraints(setup, model)
+    own = {p.name: i for i, p in enumerate(parameters) if name in p.owners}
+    labels = {parameters[i].label: key for key, i in own.items()}
+    root = None
+    if solution.dof > 0:
+        root = solution.covariance_root[[own[key] for key in setup.varied]]
+        root = root * np.sqrt(outcome.cost / solution.dof)
+    solved = Solved(
+        converged=solution.converged,
+        message=solution.message,
+        rank=solution.rank,
+        parameters=len(parameters),
+        condition=solution.condition if np.isfinite(solution.condition) else None,
+        dof=solution.dof,
+        chi_square=outcome.cost,
+        evaluations=solution.evaluations,
+        root=root if root is None or np.isfinite(root).all() else None,
+        undetermined=tuple(labels[x] for x in solution.undetermined if x in labels),
+        at_bound=tuple(labels[x] for x in solution.at_bound if x in labels),
+        joint=tuple(outcome.models) if len(outcome.models) > 1 else (),
+    )
+    blocks = setup.blocks
+    if set(setup.varied) & set(model.form.constants):
+        blocks = tuple(within_limits(block, model) for block in blocks)
+    notices = setup.notices
+    if setup.method == "original" and any(map(states_uncertainties, blocks)):
+        notices += ("the original method uses the weights alone, and no stated uncertainty",)
+    model = replace(model, range=_range(setup, model))
+    setup = replace(setup, model=model, blocks=blocks, notices=notices)
+    return Fit(setup, "refit", solved, tuple(weightings))
+
+
+def _minimiser(setup: Setup, weightings: Sequence[Weighting] = ()) -> Minimiser:
+    sigmas = [w.sigma for w in weightings]
+    if not sigmas:  # for a first pass, the recipe's uncertainties serve if it gives them all
+        sigmas = [block.spec.uncertainty for block in setup.blocks]
+        if setup.method != "direct" or len(sigmas) == 1 or None in sigmas:
+            sigmas = [None] * len(sigmas)
+    parameters = parameters_of(setup.model, setup.varied)
+    return Minimiser([setup], parameters, bounds_of(setup), {setup.model.name: sigmas})
+
+
+def _from_scratch(setup: Setup) -> tuple[Setup, Outcome]:
+    """Minimise from the most promising starts, and keep the best end."""
+    name = setup.model.name
+    starts = list(candidates(setup, bounds_of(setup)))
+    setup = replace(setup, blocks=(_defined(setup, starts[0]), *setup.blocks[1:]))
+    minimiser = _minimiser(setup)
+    if len(starts) > _POLISHED:
+        costs = np.nan_to_num([minimiser.cost({name: start}) for start in starts], nan=np.inf)
+        costs[0] = -1 if setup.start else costs[0]
+        starts = [starts[i] for i in np.argsort(costs, kind="stable")[:_POLISHED]]
+    if any(constraint.over for constraint in setup.recipe.constraints):
+        starts = [_tamed(setup, start) for start in starts]
+    best, failure = None, None
+    for start in starts:
+        try:
+            outcome = minimiser.run({name: start})
+        except FitError as error:
+            failure = failure or _with_place(setup, start, error)
+            continue
+        if best is None or _better(outcome, best):
+            best = outcome
+        if best.solution.converged and setup.start and minimiser.affine():
+            break  # the solver has already solved for the linear coefficients itself
+    if best is None:
+        raise failure or FitError(f"{name}: there is no start")
+    return setup, best
+
+
+def _better(new: Outcome, old: Outcome) -> bool:
+    """Say whether an end is clearly lower. One that has not converged must be twice as low."""
+    costs = [end.cost * (1 if end.solution.converged else 2) for end in (new, old)]
+    return costs[0] < costs[1] * (1 - 1e-6)
+
+
+def _tamed(setup: Setup, start: Correlation) -> Correlation:
+    """Prefer a start that already has the shape asked for; a wild one may overflow."""
+    ranges = [constraint for constraint in setup.recipe.constraints if constraint.over]
+    for trial in (start, *smoother(setup, start)):
+        if all(check.met for check, _ in verify(trial, ranges, setup.varied)):
+            return trial
+        if setup.blocks[0].comparison.implicit:
+            break
+    return start if setup.blocks[0].comparison.implicit else trial
+
+
+def _defined(setup: Setup, start: Correlation) -> Block:
+    """Set aside the rows at which the residual has no value, whatever the coefficients."""
+    block, variable = setup.blocks[0], own_variable(setup)
+    rows = block.table.columns
+    if variable:
+        undefined = ~np.isfinite(variable_of(start, parse_expression(variable), rows))
+        reason = f"{variable}, in which the fit is made, has no value here"
+    elif block.spec.residual == "relative" and not block.comparison.implicit:
+        undefined = block.comparison.calculate(start, rows) == 0
+        if undefined.any():
+            other = start.with_values(dict.fromkeys(start.form.linear, 1.0137))
+            undefined &= block.comparison.calculate(other, rows) == 0
+        reason = "the equation is 0 here, so there is no relative deviation"
+    else:
+        return block
+    undefined = undefined & (rows["weight"] > 0)
+    if not undefined.any() or undefined.sum() == block.size:
+        return block
+    table = block.table.without(dict.fromkeys(np.flatnonzero(undefined).tolist(), reason))
+    return replace(block, table=table)
+
+
+def _with_place(setup: Setup, start: Correlation, error: FitError) -> FitError:
+    """Name the first row at which a start has no value, if that is why the fit failed."""
+    rows = setup.blocks[0].rows
+    if all(name in rows for name in start.form.inputs):
+        values = start(**inputs_of(start, rows)) + np.zeros(len(rows["weight"]))
+        blank = np.flatnonzero(~np.isfinite(values))
+        if len(blank):
+            return FitError(
+                f"{setup.recipe.name}: the model is NaN or infinite at {len(blank)} of the rows, "
+                f"first at {rows['source'][blank[0]]}, line {rows['line'][blank[0]]}. The data there "
+                "are numbers, so check the equation, its constants and its starting values"
+            )
+    return FitError(f"{setup.recipe.name}: {error}")
+
+
+def _plain(setup: Setup) -> Setup:
+    """Return the setup without any stated uncertainty or limit on evaluations."""
+    blocks = []
+    for block in setup.blocks:
+        columns = {k: v for k, v in block.table.columns.items() if not k.startswith("u_")}
+        blocks.append(replace(block, table=replace(block.table, columns=columns)))
+    return replace(setup, blocks=tuple(blocks), max_evaluations=None)
+
+
+def _range(setup: Setup, model: Correlation) -> dict[str, tuple[float, float]]:
+    """Return the recipe's range, widened to the span of the fitted rows."""
+    ranges, block = stated_range(setup.recipe.range, model), setup.blocks[0]
+    names = [*model.form.inputs]
+    if block.spec.kind == "pvt":
+        names = list(dict.fromkeys(["T", "P", *ranges]))
+    for name in names:
+        x = block.rows[name]
+        gas = block.spec.kind == "pvt" and name != "T"  # a surface holds down to zero pressure
+        low, high = ranges.get(name, (0.0 if gas else np.inf, -np.inf))
+        ranges[name] = (min(low, float(x.min())), max(high, float(x.max())))
+    return ranges
+
+
+def _suspects(setup: Setup, reference: Correlation | None) -> list[str]:
+    """Question each author's units, against `reference` or else a fit made without that author."""
+    block = setup.blocks[0]
+    found = unit_mistakes(block, reference) if reference else []
+    authors = groups(block.table)
+    if found or reference or len(authors) < 2 or setup.max_evaluations:
+        return found
+    if len(authors) > _MAX_SUSPECTS:
+        with suppress(FitError, InputError):
+            robust = solve_setup(replace(_plain(setup), loss="soft_l1"))
+            return unit_mistakes(block, robust.model)
+        return []
+    for (author_id, _), index in authors.items():
+        factors = np.ones(len(block.table))
+        factors[index] = 0
+        with suppress(FitError, InputError):
+            rest = solve_setup(_plain(replace(setup, blocks=(block.reweighted(factors),))))
+            if (rest.summary.rms_percent or 0) < _POOR_FIT:
+                found += unit_mistakes(block, rest.model, author_id)
+    return found
