@@ -26,7 +26,7 @@ from workbench.solve.direct import (
 )
 from workbench.solve.problem import Array, Mask
 
-_MET = 1e-13  # an inequality that is missed by less, relative to its terms, is met
+_MET = 1e-14  # an inequality that is missed by less, relative to its terms, is met
 _CONSISTENT = 1e-10  # dependent constraints that differ by less agree
 _RIDGE = 1e-5  # makes the minimum unique while the active set is sought
 _NAMED = 6  # constraints in a message
@@ -101,7 +101,7 @@ def _hold(R: Array, q: Array, rows: Rows, held: list[int]) -> Direct:
 
 
 def _allowance(rows: Rows, x: Array, relative: float) -> Array:
-    terms: Array = np.abs(rows.C) @ np.abs(x) + np.abs(rows.d) + 0.02 * norm(x)
+    terms: Array = np.abs(rows.C) @ np.abs(x) + np.abs(rows.d) + 0.2 * norm(x)
     return relative * terms + rows.slack * (relative / _MET)
 
 

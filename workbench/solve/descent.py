@@ -23,6 +23,7 @@ _SETTLED = 1e-9
 # A smaller relative change in the sum of squares is not trusted to tell better from worse.
 _RESOLVED = 1e-12
 _MOST_DAMPING = 1e24
+_SMALL = 600  # entries of a Jacobian that is quicker to use as it is than to compress
 
 
 class Outcome(NamedTuple):
@@ -60,28 +61,35 @@ class Descent:
         self.reach: Array | float = 0.0  # the greatest length that each column has had
         self.radius = inf  # of the region, in |reach·step|, where the linearisation is trusted
         self.damping = 0.0
-        self.undefined = False  # whether the last trial gave NaN
+        self.undefined = False  # whether a trial from this point gave NaN
 
     def run(self, steps: float = inf) -> Outcome:
         """Descend until converged, stuck, or out of steps or evaluations."""
         held: list[int] = []
-        last_gain = inf
+        last_gain, before = inf, self.point.at.x
         failure: str | None = None
         while failure is None:
             R, q = self._compress()
             rows = self.model.rows(self.point.at)
             full = minimise(R, q, rows, held)
             held, size, gain = full.held, norm(q), norm(R @ full.x)
-            noise = EPS * norm(full.scale * self.point.at.x * R.any(axis=0))
+            columns = full.scale * R.any(axis=0)
+            noise = EPS * norm(columns * self.point.at.x)
             if gain <= _SETTLED * size + noise:
                 return Outcome(self.point, full, self.weights, "")
             blur = _RESOLVED * size * size + 8 * noise * (size + 8 * noise) + 4 * full.blur
             local = _Local(R, q, rows, full, blur)
-            self.reach = np.maximum(self.reach, full.scale * R.any(axis=0))
+            self.reach = np.maximum(self.reach, columns)
             # Once the sum of squares cannot see the steps, go on for as long as they shrink.
             fine = local.promise(full.x) <= blur
+            stalled = fine and gain > 0.9 * last_gain
+            if stalled:
+                last = self.point.at.x - before
+                if (R @ last) @ (R @ full.x) < 0 and norm(R @ last) > _RESOLVED * size + noise:
+                    stalled, self.radius = False, norm(self.reach * last) / 2  # it overshot
+            before = self.point.at.x
             try:
-                if fine and gain > 0.9 * last_gain:
+                if stalled:
                     failure = ""
                 elif (steps := steps - 1) < 0:
                     failure = "the steps did not settle"
@@ -94,10 +102,10 @@ class Descent:
 
     def _compress(self) -> tuple[Array, Array]:
         _, r, J = self.point
-        if self.reweigh is None:
-            return compress(J, -r)
-        self.weights = self.reweigh(r)
-        return compress(J * self.weights[:, None], -r * self.weights)
+        if self.reweigh is not None:
+            self.weights = self.reweigh(r)
+            J, r = J * self.weights[:, None], r * self.weights
+        return (J, -r) if J.size <= _SMALL else compress(J, -r)
 
     def _cost(self, r: Array) -> float:
         r = r if self.weights is None else r * self.weights
@@ -106,7 +114,7 @@ class Descent:
     def _advance(self, local: _Local, fine: bool) -> str | None:
         """Move to a better point and return None, or else return the verdict on this one."""
         reach = or_one(np.asarray(self.reach))
-        cost = self._cost(self.point.r)
+        cost, self.undefined = self._cost(self.point.r), False
         while True:
             step, metric = self._step(local, reach)
             length, promise = norm(reach * step.x), local.promise(step.x)
@@ -119,10 +127,8 @@ class Descent:
                     self.radius = max(self.radius, 3 * length)
                 self.point = point
                 return None
-            if fine:
-                return ""
-            if promise <= local.blur or self.damping >= _MOST_DAMPING:
-                return self._verdict(local)
+            if promise <= 1e-3 * local.blur or self.damping >= _MOST_DAMPING:
+                return "" if fine else self._verdict(local)
             self.radius = min(length, self.radius) / 3
 
     def _step(self, local: _Local, reach: Array) -> tuple[Optimum, Array]:
@@ -139,7 +145,7 @@ class Descent:
         """Return the point after a step, if it is defined and better."""
         model = self.model
         at = model.move(self.point.at.x, step.x)
-        self.undefined = at is None
+        self.undefined |= at is None
         try:
             at = model.project(at, metric, step.held)
         except FitError:  # too far out for the linearised constraints to agree
@@ -150,7 +156,7 @@ class Descent:
         if r is not None and self._cost(r) >= to_beat:
             return None
         point = None if r is None else model.point(at, r)
-        self.undefined = point is None
+        self.undefined |= point is None
         return point
 
     def _verdict(self, local: _Local) -> str:
@@ -159,13 +165,18 @@ class Descent:
         typical = np.maximum(np.abs(self.point.at.x), np.abs(self.model.start.at.x))
         if (np.abs(local.full.x) <= 1e-12 * typical).all():
             return ""
+        if local.promise(downhill.x) <= 100 * local.blur:
+            if local.promise(local.full.x) <= 1e-4 * self._cost(self.point.r) + 100 * local.blur:
+                return ""
+            return (
+                "terms merge or parameters run off without limit, so there is no distinct minimum; "
+                "fix a parameter, drop a term, or start elsewhere"
+            )
         if self.undefined:
             return (
                 "the best fit lies where the model has no value; "
                 "bound the parameter that leads there, or start elsewhere"
             )
-        if local.promise(downhill.x) <= 100 * local.blur:
-            return ""
         return "no step lowers the sum of squares, though this is no minimum; try other starts"
 
 

@@ -83,7 +83,7 @@ def split(C: Array) -> tuple[Array, Array]:
 
 def solve_free(R: Array, q: Array) -> Direct:
     """Return the shortest x that minimises |R·x − q|, for columns of about unit length."""
-    U, s, Vt = np.linalg.svd(R)
+    U, s, Vt = np.linalg.svd(R, full_matrices=len(R) < R.shape[1])
     rank = np.count_nonzero(s > NEGLIGIBLE)
     root = Vt[:rank].T / s[:rank]
     return Direct(root @ (q @ U[:, :rank]), root, Vt[rank:].T, s[:rank], s[:0])

@@ -41,7 +41,7 @@ def select_terms(
     start: Sequence[int] = (),
     keep: Sequence[int] = (),
     seed: int = 0,
-    restarts: int = 5,
+    restarts: int = 20,
     progress: Callable[[int, int], object] | None = None,
 ) -> list[Selection]:
     """Return the best subset found of each size, for A·x ≈ b with C·x = d, smallest first.
@@ -102,8 +102,14 @@ class _Bank:
         scale = or_one(lengths(R))
         C = C / scale
         typical = np.array([np.median(np.abs(row[row != 0])) if row.any() else 1.0 for row in C])
-        self.matrix = np.asfortranarray(np.vstack([C * (_WEIGHT / typical)[:, None], R / scale]))
-        self.target = np.concatenate([d * _WEIGHT / typical, q])
+        # A bank of similar terms spans far fewer directions than it has columns.
+        U, s, Vt = np.linalg.svd(R / scale, full_matrices=False)
+        rank = np.count_nonzero(s > _DISTINCT / 100)
+        within = q @ U[:, :rank]
+        beyond = norm(q - U[:, :rank] @ within)
+        rows = [C * (_WEIGHT / typical)[:, None], s[:rank, None] * Vt[:rank], np.zeros(len(scale))]
+        self.matrix = np.asfortranarray(np.vstack(rows))
+        self.target = np.concatenate([d * _WEIGHT / typical, within, [beyond]])
         self.floor = (_DISTINCT + 100 * EPS * lengths(self.matrix)) ** 2
 
     def independent(self, terms: Iterable[int]) -> list[int]:
