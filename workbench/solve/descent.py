@@ -166,7 +166,9 @@ class Descent:
         if (np.abs(local.full.x) <= 1e-12 * typical).all():
             return ""
         if local.promise(downhill.x) <= 100 * local.blur:
-            if local.promise(local.full.x) <= 1e-4 * self._cost(self.point.r) + 100 * local.blur:
+            near = norm(local.full.scaled.x) <= norm(local.full.scale * typical)
+            allowed = 100 * local.blur + (1e-4 * self._cost(self.point.r) if near else 0.0)
+            if local.promise(local.full.x) <= allowed:
                 return ""
             return (
                 "terms merge or parameters run off without limit, so there is no distinct minimum; "
