@@ -102,7 +102,7 @@ def text_column(values: str | Iterable[str], length: int) -> NDArray[Any]:
 def make_table(
     kind: str, numeric_columns: Mapping[str, ArrayLike], **text_columns: str | Iterable[str]
 ) -> Table:
-    """Return a table of SI numbers. Unless given, weights are 1, lines count from 1, texts are ""."""
+    """Return a table of SI numbers. By default weights are 1, lines count from 1, texts are ""."""
     columns: dict[str, NDArray[Any]] = {
         name: np.array(values, dtype=int if name == "line" else float, ndmin=1)
         for name, values in numeric_columns.items()

@@ -36,7 +36,11 @@ _FACTORS: dict[tuple[int, ...], dict[str, float]] = {
     (0, 1, 0, 0, 0): {"m": 1, "km": 1e3, "dm": 0.1, "cm": 0.01, "mm": 1e-3, "ft": 12 * _INCH},
     (0, 3, 0, 0, 0): {"L liter litre": 1e-3, "mL cc": 1e-6},
     (0, 0, 1, 0, 0): {"s sec": 1},
-    (0, 0, 0, 1, 0): {"K kelvin degK degC C": 1, "mK": 1e-3, "degF degR F R": 1 / 1.8},
+    (0, 0, 0, 1, 0): {
+        "K kelvin degK degC C celsius": 1,
+        "mK": 1e-3,
+        "degF degR F R fahrenheit rankine": 1 / 1.8,
+    },
     (0, 0, 0, 0, 1): {"mol mole gmol": 1, "kmol kgmol": 1e3, "mmol": 1e-3, "lbmol": 1e3 * _POUND},
     (1, -1, -2, 0, 0): {
         "Pa pascal": 1,
@@ -65,6 +69,7 @@ for _name in ("cal", "kcal"):
     _NAMES[_name] = _NAMES[_name]._replace(notice="the calorie is taken as 4.184 J")
 _ANY_CASE = {name.lower(): found for name, found in _NAMES.items()}
 _ANY_CASE["mpa"] = _NAMES["MPa"]._replace(notice="the unit is taken as MPa, not mPa")
+_RUN_TOGETHER = {"molk", "kgk", "gk", "kmolk"}
 _GAUGE = {"psig", "barg", "kpag", "mpag", "atmg"}
 _TOKEN = re.compile(
     r"\s*(?:(?P<ten>10\^?\(?-\d+\)?|10\^\d+)|(?P<number>\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)"
@@ -89,6 +94,12 @@ def tidy(text: str) -> str:
     for pattern, replacement in _RESPELLINGS:
         text = pattern.sub(replacement, text)
     return text.strip()
+
+
+def is_common(text: str) -> bool:
+    """Say whether every name in a unit is in the table, so that trying it does not load pint."""
+    names = re.findall(r"[^\W\d_]+", re.sub(r"\d[eE][-+]?\d", "", tidy(text)))
+    return all(name.lower() in _ANY_CASE or name.lower() in _RUN_TOGETHER for name in names)
 
 
 @lru_cache(maxsize=1024)
@@ -169,7 +180,7 @@ def _named(name: str) -> Measure:
             f'"{name}" is a gauge pressure; add the pressure of the atmosphere on the day, '
             "and give absolute pressures"
         )
-    if name.lower() in ("molk", "kgk", "gk", "kmolk"):
+    if name.lower() in _RUN_TOGETHER:
         return _ANY_CASE[name.lower()[:-1]].times(_NAMES["K"])
     if name in ("Mg", "Mbar", "mJ", "MJ", "N"):  # their letter case matters
         return _from_pint(name)

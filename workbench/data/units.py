@@ -16,7 +16,13 @@ from workbench.errors import InputError, suggest
 
 Values = TypeVar("Values", float, NDArray[Any])
 
-_SI = {**SI_UNITS, "molar_mass": "kg/mol", "d2Pdrho2": "Pa m6/mol2", "V": "m3/mol"}
+_SI = {
+    **SI_UNITS,
+    "molar_mass": "kg/mol",
+    "d2Pdrho2": "Pa m6/mol2",
+    "V": "m3/mol",
+    "H/T": "J/(mol K)",
+}
 # Thermometer scales whose zero is not absolute zero, and where it lies, in K.
 _ZEROS = {"degc": 273.15, "degf": 459.67 / 1.8}
 _THERMOMETERS = {
@@ -42,11 +48,13 @@ class Unit:
 
     def to_si(self, x: Values) -> Values:
         """Convert from this unit to molar SI."""
-        return x * self.factor + self.offset
+        result: Values = x * self.factor + self.offset
+        return result
 
     def from_si(self, x: Values) -> Values:
         """Convert from molar SI to this unit."""
-        return (x - self.offset) / self.factor
+        result: Values = (x - self.offset) / self.factor
+        return result
 
 
 def unit(text: str, quantity: str, molar_mass: float | None = None) -> Unit:

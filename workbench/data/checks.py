@@ -1,0 +1,121 @@
+"""The last steps of every reader: authors, rows that cannot be used, and temperature scales."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.data.quantities import KINDS, SI_UNITS
+from workbench.data.scales import convert_temperature, convertible_range
+from workbench.data.table import Table, text_column
+
+_POSITIVE = ("T", "Z", "sound_speed", "dielectric", "Cv", "Cp")
+_NOT_NEGATIVE = ("rho", "Hvap")
+_POSITIVE_IN = {
+    "vapor_pressure": "P",
+    "melting": "P",
+    "liquid_density": "rho",
+    "vapor_density": "rho",
+}
+
+
+def with_authors(table: Table, default: str, *, name_all: bool = True) -> Table:
+    """Fill blank authors with `default`, and blank IDs with the author.
+
+    Unless `name_all`, a row that has an ID keeps its blank author, to be looked up by that ID.
+    """
+    author, author_id = table.columns["author"], table.columns["author_id"]
+    filler = text_column(default, len(author))
+    if np.count_nonzero(author) or np.count_nonzero(author_id):
+        no_id = author_id == ""
+        author = np.where((author == "") & (no_id | name_all), filler, author)
+        author_id = np.where(no_id, author, author_id)
+    else:
+        author, author_id = filler, filler.copy()
+    return replace(table, columns={**table.columns, "author": author, "author_id": author_id})
+
+
+def without_unusable(table: Table, needs: Iterable[tuple[str, ...]] | None = None) -> Table:
+    """Set aside the rows that lack a needed value, or hold an impossible one."""
+    columns = table.columns
+    reasons: dict[int, str] = {}
+    for group in KINDS[table.kind] if needs is None else needs:
+        present = [name for name in group if name in columns]
+        blank = _is_blank(table, present[0])
+        for name in present[1:]:
+            blank &= _is_blank(table, name)
+        if np.count_nonzero(blank):
+            named = [name for name in present if name != "phase"] or ["P"]
+            reason = f"{' and '.join(named)} {'is' if len(named) == 1 else 'are'} blank"
+            reasons = dict.fromkeys(np.flatnonzero(blank).tolist(), reason) | reasons
+    for name in table.units if needs is not None else columns:
+        if name not in SI_UNITS or (needs is not None and name != "T" and name != "rho"):
+            continue
+        values = columns[name]
+        impossible = np.isinf(values)
+        if name in _POSITIVE or _POSITIVE_IN.get(table.kind) == name:
+            impossible |= values <= 0
+        elif name in _NOT_NEGATIVE:
+            impossible |= values < 0
+        if np.count_nonzero(impossible):
+            for row in np.flatnonzero(impossible).tolist():
+                reasons.setdefault(row, _why(name, values[row], table.units.get(name)))
+    if table.kind != "melting" and np.count_nonzero(columns["phase"]):
+        sublimation = ": a sublimation pressure is not a vapor pressure"
+        reason = "the phase is solid" + sublimation * (table.kind == "vapor_pressure")
+        reasons |= dict.fromkeys(np.flatnonzero(columns["phase"] == "solid").tolist(), reason)
+    return table.without(reasons)
+
+
+def _is_blank(table: Table, name: str) -> NDArray[Any]:
+    values = table.columns[name]
+    if name == "phase":  # only a saturated phase fixes the state together with T
+        return np.asarray((values != "saturated liquid") & (values != "saturated vapor"))
+    return np.asarray(np.isnan(values))
+
+
+def _why(name: str, value: float, written: str | None) -> str:
+    shown = f"{name} is {value:.6g} {SI_UNITS[name]}".strip()
+    if name == "T" and -273.15 < value <= 0 and written == "K":
+        return f"{shown}, which is impossible (Celsius under a K header, an offset of 273.15?)"
+    return f"{shown}, which is impossible"
+
+
+def on_scale(
+    table: Table, source: str, given: str | None, target: str | None, *, own: bool = False
+) -> Table:
+    """Convert marked temperatures to the `target` scale, and drop the `scale` column.
+
+    `given` marks the rows that the file does not. With `own`, unmarked rows are on the target.
+    """
+    if "T" not in table.columns or not (given or target or "scale" in table.columns):
+        return table
+    columns = dict(table.columns)
+    marks = columns.pop("scale", None)
+    T = columns["T"] = columns["T"].copy()
+    notices, reasons = [], {}
+    for mark in dict.fromkeys(marks.tolist()) if marks is not None else [""] * bool(len(T)):
+        scale = mark or given
+        if not target:
+            if scale and scale != "ITS-90":
+                notices.append(f"temperatures on {scale} are left so, as no fluid sets a scale")
+        elif not scale:
+            if not own:
+                notices.append(
+                    f"temperatures with no scale marked are taken as they are, on the fluid's "
+                    f"scale, {target}; if they are on another, give --scale"
+                )
+        elif scale != target:
+            low, high = convertible_range(scale, target)
+            rows = np.ones(len(T), dtype=bool) if marks is None else marks == mark
+            outside = rows & ((low > T) | (high < T))
+            T[rows & ~outside] = convert_temperature(T[rows & ~outside], scale, target)
+            reason = f"{scale} converts to {target} only from {low:g} to {high:g} K"
+            reasons.update(dict.fromkeys(np.flatnonzero(outside).tolist(), reason))
+            notices.append(f"temperatures are converted from {scale} to {target}")
+    notes = (*table.notices, *(f"{source}: {notice}" for notice in dict.fromkeys(notices)))
+    return replace(table, columns=columns, notices=notes).without(reasons)

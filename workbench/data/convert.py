@@ -1,0 +1,242 @@
+"""From a grid's cells to a table in molar SI."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.data.body import name_lines
+from workbench.data.columns import DERIVED, Plan, plan
+from workbench.data.grid import Grid
+from workbench.data.headers import FRACTIONS, Column, clean
+from workbench.data.numbers import decimal_mark, is_number, parse_column
+from workbench.data.options import ReadOptions
+from workbench.data.quantities import KINDS
+from workbench.data.scales import scale_name
+from workbench.data.table import TEXT_COLUMNS, Table, text_column
+from workbench.data.units import MolarMassError, Unit, unit
+from workbench.data.vocabulary import phase_name
+from workbench.errors import InputError
+
+Floats = NDArray[np.float64]
+Rows = NDArray[Any] | slice
+EVERY_ROW = slice(None)
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """A grid whose headers and cells are understood, still in the file's units."""
+
+    grid: Grid
+    plan: Plan
+    numbers: Mapping[int, Floats]  # by the place of the column
+    texts: Mapping[str, NDArray[Any]]  # by the name of the column
+    decimal: str
+    notices: tuple[str, ...]
+    faults: tuple[str, ...]  # cells that keep a further numeric column from being read
+
+
+def parse(grid: Grid, options: ReadOptions, names: frozenset[str] | None = None) -> Parsed:
+    """Understand a grid's headers and cells, or say which one is wrong."""
+    try:
+        layout = plan(grid.headers, options.headers()[1], tuple(options.units.items()), names)
+    except InputError as error:
+        raise type(error)(f"{grid.where_header()}: {error}") from None
+    needed = [
+        place
+        for place, column in enumerate(layout.columns)
+        if column.role in ("quantity", "uncertainty", "weight")
+        or (column.role == "other" and names and column.name in names)
+    ]
+    decimal, notices = decimal_mark(grid, needed, options.decimal)
+    numbers, texts, faults = {}, {}, []
+    for place, column in enumerate(layout.columns):
+        if place in needed:
+            numbers[place] = _numbers(grid, place, column, decimal, notices)
+        elif column.role == "text":
+            texts[column.name] = _texts(grid, place, column)
+        elif column.role == "other":
+            try:
+                numbers[place] = parse_column(grid, place, column.header, decimal)
+            except InputError as error:
+                # A column of words is nobody's mistake; a typo among numbers is worth a word.
+                if 2 * sum(map(is_number, grid.texts(place)[:100])) > min(len(grid.lines), 100):
+                    faults.append(str(error))
+        elif place and not column.header and any(map(str.strip, grid.texts(place))):
+            notices.append(f"column {place + 1} has no header, and is left out")
+    notes = (*grid.notices, *(f"{grid.source}: {text}" for text in (*layout.notices, *notices)))
+    return Parsed(grid, layout, numbers, texts, decimal, notes, tuple(faults))
+
+
+def _numbers(grid: Grid, place: int, column: Column, decimal: str, notices: list[str]) -> Floats:
+    values = parse_column(grid, place, column.header, decimal, percent=column.unit == "%")
+    if column.role not in ("weight", "uncertainty"):
+        return values
+    if np.count_nonzero(negative := values < 0):
+        row = int(negative.argmax())
+        remedy = (
+            "give 0 to compare a row without fitting it"
+            if column.role == "weight"
+            else ("give its size, or leave the cell blank")
+        )
+        raise InputError(
+            f"{grid.where(row, column.header)}: the {column.role} {values[row]:g} is negative; "
+            + remedy
+        )
+    odd = np.isnan(values) if column.role == "weight" else values == 0
+    if np.count_nonzero(odd):
+        what = (
+            "a blank weight is taken as 1"
+            if column.role == "weight"
+            else (f'a zero in column "{column.header}" is taken as no stated uncertainty')
+        )
+        notices.append(f"{what} ({name_lines(grid.lines[odd].tolist())})")
+        return np.where(odd, 1.0 if column.role == "weight" else np.nan, values)
+    return values
+
+
+def _phase(text: str) -> str:
+    name = phase_name(text)
+    if name is None:
+        raise InputError(
+            f'"{text}" is not a phase; write liquid, vapor, saturated liquid, saturated vapor, '
+            'supercritical or solid, or skip the column with --columns "phase=-"'
+        )
+    return name
+
+
+_TIDY: dict[str, Callable[[str], str]] = {
+    "phase": lambda cell: _phase(clean(cell)),
+    "scale": lambda cell: clean(cell) and scale_name(cell),
+    "note": str.strip,
+}
+
+
+def _texts(grid: Grid, place: int, column: Column) -> NDArray[Any]:
+    """Return a column of texts, in which equal cells share one string."""
+    cells, tidy = grid.texts(place), _TIDY.get(column.name, clean)
+    tidied = {}
+    for cell in dict.fromkeys(cells):
+        try:
+            tidied[cell] = tidy(cell)
+        except InputError as error:
+            raise InputError(f"{grid.where(cells.index(cell), column.header)}: {error}") from None
+    return text_column(list(map(tidied.__getitem__, cells)), len(cells))
+
+
+def column_unit(column: Column, molar_mass: float | None, where: str) -> Unit:
+    """Return the unit of a quantity's column, or of an absolute uncertainty's."""
+    try:
+        return unit(column.unit or "", column.name, molar_mass)
+    except InputError as error:
+        raise type(error)(f'{where}, column "{column.header}": {error}') from None
+
+
+def uncertainty_factor(
+    column: Column, of: Column, values: Floats, molar_mass: float | None, where: str
+) -> Floats | float:
+    """Return what turns a column's cells into standard uncertainties of the quantity as written.
+
+    `values` are those of the column `of`, in SI.
+    """
+    if column.relative:
+        text = (column.unit or "").lower()
+        if text not in (*FRACTIONS, "", "-", "1"):
+            raise InputError(
+                f'{where}, column "{column.header}": a relative uncertainty is in %, in ppm or a '
+                f'plain fraction, not in "{column.unit}"'
+            )
+        return np.abs(values) * (FRACTIONS.get(text, 1.0) / column.coverage)
+    if of.role == "quantity":
+        return column_unit(column, molar_mass, where).factor / column.coverage
+    if column.unit not in (None, of.unit):
+        raise InputError(f'{where}, column "{column.header}": give it in the unit of "{of.header}"')
+    return 1 / column.coverage
+
+
+def to_si(
+    parsed: Parsed,
+    kind: str | None,
+    molar_mass: float | None,
+    rows: Rows = EVERY_ROW,
+    phase: str = "",
+) -> Table:
+    """Return some rows in SI, with the columns of one phase and those common to both.
+
+    The table is unchecked, and still has its `scale` column if the file marks one.
+    """
+    grid, where = parsed.grid, parsed.grid.where_header()
+    lines = grid.lines[rows]
+    columns: dict[str, NDArray[Any]] = {}
+    owners: dict[str, Column] = {}
+    units, notices = {}, list(parsed.notices)
+    chosen = [
+        (parsed.plan.columns[place], values[rows])
+        for place, values in parsed.numbers.items()
+        if parsed.plan.columns[place].phase in ("", phase)
+        and parsed.plan.columns[place].name != "molar_mass"
+    ]
+    with np.errstate(all="ignore"):  # what overflows is set aside by the checks
+        for column, values in chosen:
+            if column.role == "quantity":
+                try:
+                    found = column_unit(column, molar_mass, where)
+                except MolarMassError as error:
+                    if not _can_spare(column, kind):
+                        raise
+                    notices.append(f"{error}; the column is left out")
+                    continue
+                values = found.to_si(values)
+                if column.name not in DERIVED:
+                    units[column.name] = found.text
+                if found.notice:
+                    notices.append(f'{grid.source}, column "{column.header}": {found.notice}')
+            if column.role != "uncertainty":
+                if column.name in owners:
+                    raise InputError(
+                        f'{where}: "{owners[column.name].header}" and "{column.header}" both give '
+                        f'{column.name}; skip one, as in --columns "{column.header}=-"'
+                    )
+                columns[column.name], owners[column.name] = values, column
+        for column, values in chosen:
+            if column.role == "uncertainty" and column.name in owners:
+                of = owners[column.name]
+                factor = uncertainty_factor(column, of, columns[of.name], molar_mass, where)
+                columns[column.key] = values * factor
+        _derive(columns, owners)
+    columns.setdefault("weight", np.ones(len(lines)))
+    columns["line"] = lines
+    for name in TEXT_COLUMNS:
+        given = parsed.texts.get(name)
+        default = grid.source if name == "source" else phase if name == "phase" else ""
+        columns[name] = (
+            text_column(default, len(lines)) if given is None or default else given[rows]
+        )
+    if "reference" in parsed.texts and not {"author", "author_id"} & parsed.texts.keys():
+        columns["author"] = parsed.texts["reference"][rows]
+    if "scale" in parsed.texts:
+        columns["scale"] = parsed.texts["scale"][rows]
+    elif "T" in owners and owners["T"].scale:
+        columns["scale"] = text_column(owners["T"].scale, len(lines))
+    return Table(kind or "", columns, units, molar_mass=molar_mass, notices=tuple(notices))
+
+
+def _can_spare(column: Column, kind: str | None) -> bool:
+    name = DERIVED.get(column.name, column.name)
+    return kind in KINDS and not any(name in group for group in KINDS[kind or ""])
+
+
+def _derive(columns: dict[str, NDArray[Any]], owners: Mapping[str, Column]) -> None:
+    """Turn volumes into densities, and H/T into H."""
+    if "V" in owners and owners["V"].role == "quantity":
+        columns["rho"] = 1 / columns.pop("V")
+        if "u_V" in columns:
+            columns["u_rho"] = columns.pop("u_V") * columns["rho"] ** 2
+    if "H/T" in owners and "T" in columns:
+        for prefix in ("", "u_"):
+            if prefix + "H/T" in columns:
+                columns[prefix + "H"] = columns.pop(prefix + "H/T") * columns["T"]

@@ -1,0 +1,155 @@
+"""Reading a user's file or frame, whatever its format."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from workbench.data.assemble import Reading, assemble, compounds, finish, reason
+from workbench.data.columns import DERIVED
+from workbench.data.convert import parse, to_si
+from workbench.data.decoding import decode, load
+from workbench.data.frames import FRAME, frame_grid
+from workbench.data.grid import Grid, NotATableError, Skipped
+from workbench.data.layout import sheet_grid, text_grid
+from workbench.data.options import ReadOptions
+from workbench.data.quantities import SI_UNITS
+from workbench.data.spreadsheet import is_workbook, sheets
+from workbench.data.table import Table
+from workbench.data.units import MolarMassError
+from workbench.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
+_NO_OPTIONS = ReadOptions()
+
+
+def read(source: Source, options: ReadOptions = _NO_OPTIONS) -> Reading:
+    """Read a CSV, TSV, whitespace, xlsx or ThermoML file, or a DataFrame, into tables in molar SI.
+
+    There is a table for each compound and kind. Only a ThermoML file can give none.
+    """
+    return _read(source, options, None, lambda grid, stem: _tables(grid, stem, options))
+
+
+def read_columns(
+    source: Source, options: ReadOptions = _NO_OPTIONS, names: Iterable[str] = ()
+) -> Table:
+    """Read any numeric columns, for a formula whose symbols are `names`, as kind "columns".
+
+    A known quantity with a unit goes to SI under the quantity's name. Others stay as they are.
+    """
+    symbols = frozenset(names)
+    reading = _read(source, options, symbols, partial(_columns, options=options, names=symbols))
+    tables = [table for table in reading.tables if symbols & table.columns.keys()]
+    most = max((len(symbols & table.columns.keys()) for table in tables), default=0)
+    tables = [table for table in tables if len(symbols & table.columns.keys()) == most]
+    tables = tables or list(reading.tables)
+    if len(tables) != 1:
+        label = Path(source).name if isinstance(source, str | os.PathLike) else FRAME
+        raise InputError(
+            f"{label} holds {len(tables)} tables, and a formula is fitted to one; "
+            "pick it with --sheet, --compound or --kind"
+        )
+    notices = (*tables[0].notices, *(f"skipped {item}" for item in reading.skipped))
+    return replace(tables[0], kind="columns", notices=notices)
+
+
+def _read(
+    source: Source,
+    options: ReadOptions,
+    names: frozenset[str] | None,
+    build: Callable[[Grid, str], Reading],
+) -> Reading:
+    if not isinstance(source, str | os.PathLike):
+        if not hasattr(source, "columns") or not hasattr(source, "index"):
+            raise InputError(f"data must be a path or a DataFrame, not {type(source).__name__}")
+        return build(frame_grid(source, options), FRAME)
+    path = Path(source)
+    raw = load(path, path.name)
+    if is_workbook(raw):
+        return _workbook(raw, path, options, names, build)
+    declared = re.match(rb"<\?xml[^>]{0,100}encoding=[\"']([\w-]+)", raw)
+    encoding = declared[1].decode() if declared and b"utf" not in declared[1].lower() else None
+    text, notices = decode(raw, path.name, options.encoding or encoding)
+    del raw
+    if re.match(r"\s*<(?:[?!]|[\w:]+\s+xmlns|(?:\w+:)?DataReport|html)", text):
+        from workbench.data.thermoml import read_thermoml
+
+        reading = read_thermoml(text, path.name, path.stem, options)
+        tables = (replace(table, notices=notices + table.notices) for table in reading.tables)
+        return replace(reading, tables=tuple(tables))
+    grid = text_grid(text, path.name, options, names)
+    del text
+    return build(replace(grid, notices=notices + grid.notices), path.stem)
+
+
+def _workbook(
+    raw: bytes,
+    path: Path,
+    options: ReadOptions,
+    names: frozenset[str] | None,
+    build: Callable[[Grid, str], Reading],
+) -> Reading:
+    """Read every sheet. One that holds no table for us is listed, unless none does."""
+    tables: list[Table] = []
+    skipped: list[Skipped] = []
+    errors: list[InputError] = []
+    for title, rows in sheets(raw, path.name, options.sheet):
+        source = f'{path.name}, sheet "{title}"'
+        try:
+            reading = build(sheet_grid(rows, source, options, names), path.stem)
+        except (NotATableError, MolarMassError) as error:
+            errors.append(error)
+            skipped.append(Skipped(source, reason(error, source)))
+        else:
+            tables += reading.tables
+            skipped += reading.skipped
+    if tables:
+        return Reading(tuple(tables), tuple(skipped))
+    for failure in errors:
+        if isinstance(failure, MolarMassError) or len(errors) == 1:
+            raise failure
+    listing = "".join(f"\n  {failure}" for failure in errors)
+    raise InputError(f"{path.name} has no sheet that can be read{':' * bool(errors)}{listing}")
+
+
+def _tables(grid: Grid, stem: str, options: ReadOptions) -> Reading:
+    return assemble(parse(grid, options), options, stem)
+
+
+def _columns(grid: Grid, stem: str, options: ReadOptions, names: frozenset[str]) -> Reading:
+    parsed = parse(grid, options, names)
+    if not parsed.numbers:
+        raise NotATableError(f"{grid.source} has no column of numbers")
+    if len(parsed.plan.phases) > 1:
+        raise InputError(
+            f"{grid.where_header()}: there are columns of both liquid and vapor, and a formula "
+            "is fitted to one; skip the other with --columns HEADER=-"
+        )
+    skipped = list(grid.skipped)
+    tables = []
+    for compound in compounds(parsed, options, stem, skipped):
+        phase = "".join(parsed.plan.phases)
+        table = to_si(parsed, "columns", compound.molar_mass, compound.rows, phase)
+        columns, notices = table.columns, [*compound.notices, *parsed.faults]
+        for column in parsed.plan.columns:  # a symbol spelt as in the file must not go unmatched
+            name = DERIVED.get(column.name, column.name)
+            if column.role == "quantity" and column.written in names - columns.keys():
+                raise InputError(
+                    f'{grid.where_header()}: column "{column.header}" is read as {name}, in '
+                    f"{SI_UNITS[name] or 'SI'}; write {name} for {column.written} in the formula, "
+                    f"or take the unit out of the header to use its numbers as they are"
+                )
+        needs = [
+            (name,) for name in sorted(names) if name in columns and columns[name].dtype == float
+        ]
+        tables.append(finish(table, compound.name, notices, options, stem, needs))
+    return Reading(tuple(tables), tuple(skipped))
