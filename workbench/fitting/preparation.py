@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from workbench.data import Author, Table
 from workbench.errors import InputError, suggest
@@ -118,8 +118,17 @@ def gather(
 ) -> tuple[Block, ...]:
     """Return a recipe's blocks, weighted by the recipe and then by the user."""
     blocks = []
+    moved = any(
+        name in varied or model.values[name] != recipe.constants.get(name)
+        for name in (model.form.constants if model.form.residual_function else ())
+    )
     for spec, parts in zip(recipe.data, tables, strict=True):
         block = make_block(spec, parts, model, comparison_for(recipe, model, spec), varied)
+        if moved:  # a printed Y or F holds only for the constants that it was computed with
+            kept = {
+                k: v for k, v in block.table.columns.items() if k != model.form.residual_function
+            }
+            block = replace(block, table=replace(block.table, columns=kept))
         blocks.append(weigh_authors(weigh_authors(block, spec.weights), weights))
     return tuple(blocks)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -37,7 +37,9 @@ class Formula(Form):
 
     def evaluate(self, quantity: str, inputs: Values, values: Values, upstream: Upstream) -> Number:
         """Return the target."""
-        return self.solved.evaluate(self.variables(self.solved.names, {**values, **inputs}, upstream))
+        return self.solved.evaluate(
+            self.variables(self.solved.names, {**values, **inputs}, upstream)
+        )
 
     def variables(self, names: Sequence[str], known: Values, upstream: Upstream) -> Values:
         """Return `known` with those of `names` that the form defines."""
@@ -99,7 +101,9 @@ def formula(
     for position, (symbol, part_) in enumerate(definitions.items()):
         for later in list(definitions)[position:]:
             if later in part_.names:
-                raise InputError(f'the definition of "{symbol}" uses "{later}" before it is defined')
+                raise InputError(
+                    f'the definition of "{symbol}" uses "{later}" before it is defined'
+                )
     symbols = [*parsed.left.names, *parsed.right.names, *(at for _, at in links.values())]
     symbols += [symbol for part_ in definitions.values() for symbol in part_.names]
     accounted = {target, *inputs, *coefficients, *definitions, *links}
@@ -121,6 +125,9 @@ def formula(
     used += [s for step in form.steps(used) if step in definitions for s in definitions[step].names]
     if target in used:
         raise InputError(f'"{target}" stands on both sides of "{equation}"; solve for it first')
+    if form.residual_function:  # a constant that only it names is not needed for the curve
+        used += [at for _, at in links.values()]
+        form = replace(form, constants=tuple(name for name in form.constants if name in used))
     return form
 
 
