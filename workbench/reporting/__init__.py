@@ -1,0 +1,1 @@
+"""Result in; tables, plots, HTML and exports out."""
