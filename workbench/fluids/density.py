@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -21,6 +23,7 @@ from workbench.forms.goodwin_eos_base import GoodwinEquation
 
 SIDES = ("liquid", "vapor")
 _DILUTE = 0.1  # mol/m³: a gas this thin is on the vapor branch of any isotherm
+_ISOTHERMS = np.linspace(0.2, 2.5, 116)  # T/Tc of the table of first guesses
 
 
 def density(eos: Correlation, T: ArrayLike, P: ArrayLike, phase: str | None = None) -> Array:
@@ -69,7 +72,8 @@ def _from_boundary(eos: Correlation, T: Array, P: Array, phase: str | None) -> A
     """Goodwin's equations know their vapor pressure, which settles the phase and the bracket."""
     Tc, rhoc, R = (eos.values[name] for name in ("Tc", "rhoc", "R"))
     gas = np.where(P > 0, P / (R * T), np.nan)
-    start = np.minimum(gas, 2 * rhoc)
+    start = _first_guess(eos, T, P)
+    start = np.where((start > 0) & (gas > 0.01 * rhoc), start, np.minimum(gas, 2 * rhoc))
     low, high = np.zeros(T.shape), np.full(T.shape, np.inf)
     stable = np.ones(T.shape, dtype=bool)
     below = np.flatnonzero(Tc > T)
@@ -83,7 +87,8 @@ def _from_boundary(eos: Correlation, T: Array, P: Array, phase: str | None) -> A
         edge = boundary_density(eos, T[rows], side)
         stable[rows] = inside
         if side == "liquid":
-            start[rows], low[rows] = edge, np.where(inside, edge * (1 - 1e-9), rhoc)
+            start[rows] = np.where(inside, np.fmax(start[rows], edge), edge)
+            low[rows] = np.where(inside, edge * (1 - 1e-9), rhoc)
         else:  # Z falls about linearly with P, from 1 to its value on the boundary
             fall = 1 - Ps[chosen] / (edge * R * T[rows])
             start[rows] = np.minimum(
@@ -91,6 +96,35 @@ def _from_boundary(eos: Correlation, T: Array, P: Array, phase: str | None) -> A
             )
             high[rows] = np.where(inside, edge * (1 + 1e-9), rhoc)
     return branch_root(eos, T, P, start, low, high, monotonic=stable)
+
+
+def _first_guess(eos: Correlation, T: Array, P: Array) -> Array:
+    """Interpolate a density between tabulated isotherms; NaN beyond them."""
+    keys, rho = _isotherms(eos)
+    place = (T / eos.values["Tc"] - _ISOTHERMS[0]) / (_ISOTHERMS[1] - _ISOTHERMS[0])
+    inside = (place >= 0) & (place < _ISOTHERMS.size - 1)
+    row = np.floor(np.where(inside, place, np.nan))
+    key = row + _squash(P)
+    order = np.argsort(key)  # interpolation is several times quicker in order
+    cold, warm = np.empty((2, key.size))
+    cold[order], warm[order] = (np.interp(key[order] + step, keys, rho) for step in (0, 1))
+    return np.asarray(cold + (place - row) * (warm - cold))
+
+
+@lru_cache(maxsize=16)
+def _isotherms(eos: Correlation) -> tuple[Array, Array]:
+    """Return stable isotherms end to end: the row's number plus a measure of P, and ρ."""
+    T = eos.values["Tc"] * _ISOTHERMS[:, None]
+    rho = np.linspace(0, 1.1 * eos.values["rhot"], 240)
+    liquid, vapor = (boundary_density(eos, T[:, 0], side)[:, None] for side in SIDES)
+    P = np.where((rho > vapor) & (rho < liquid), boundary_pressure(eos, T), eos(T=T, rho=rho))
+    keys = np.maximum.accumulate(np.nan_to_num(_squash(P)), axis=1) + np.arange(T.size)[:, None]
+    return keys.ravel(), np.tile(rho, T.size)
+
+
+def _squash(P: Array) -> Array:
+    """Map pressures onto [0, 1), nearly in proportion."""
+    return np.asarray(np.maximum(P, 0) / (abs(P) + 1e9))
 
 
 def _from_both_ends(eos: Correlation, T: Array, P: Array, phase: str | None) -> Array:

@@ -79,16 +79,27 @@ def _dense_end(eos: Correlation, T: float) -> float:
 def gibbs_difference(eos: Correlation, T: Array, P: Array, liquid: Array, vapor: Array) -> Array:
     """Return G(liquid) − G(vapor) in J/mol, for two densities that both have the pressure P."""
     with np.errstate(all="ignore"):
-        if isinstance(eos.form, HelmholtzForm):
-            rho = np.stack([liquid, vapor])
-            local = rho / eos.conversion("rho")[0]
-            (alpha,) = eos.form.residual([(0, 0)], T, local, eos.local, eos.upstream)
-            energy = eos.values["R"] * T * (alpha + np.log(rho))
-            work = energy[0] - energy[1]
-        else:  # in two panels, since the vapor may be thinner by many powers of ten
-            middle = np.maximum(vapor, liquid / 10)
-            work = sum(
-                integral(lambda rho: eos("P", T=T, rho=rho) / rho**2, *ends)
-                for ends in ((vapor, middle), (middle, liquid))
-            )
-        return np.asarray(work + P * (1 / liquid - 1 / vapor))
+        return np.asarray(_work(eos, T, liquid, vapor, 0) + P * (1 / liquid - 1 / vapor))
+
+
+def entropy_difference(eos: Correlation, T: Array, liquid: Array, vapor: Array) -> Array:
+    """Return S(liquid) − S(vapor) in J/(mol K)."""
+    with np.errstate(all="ignore"):
+        return -_work(eos, T, liquid, vapor, 1)
+
+
+def _work(eos: Correlation, T: Array, liquid: Array, vapor: Array, order: int) -> Array:
+    """Return A(liquid) − A(vapor) = ∫ P/ρ² dρ, or its derivative with respect to T."""
+    if isinstance(eos.form, HelmholtzForm):
+        rho = np.stack([liquid, vapor])
+        local = rho / eos.conversion("rho")[0]
+        alpha = eos.form.residual([(0, 0), (0, 1)][: order + 1], T, local, eos.local, eos.upstream)
+        reduced = alpha[0] + np.log(rho)
+        at_ends = eos.values["R"] * (reduced - alpha[1] if order else T * reduced)
+        return np.asarray(at_ends[0] - at_ends[1])
+
+    def integrand(rho: Array) -> Array:
+        return np.asarray(eos.derivatives("T", order, "P", T=T, rho=rho)[order] / rho**2)
+
+    middle = np.maximum(vapor, liquid / 10)  # the vapor may be thinner by many powers of ten
+    return np.asarray(integral(integrand, vapor, middle) + integral(integrand, middle, liquid))

@@ -14,7 +14,6 @@ Function: TypeAlias = Callable[[Array, NDArray[np.intp]], Any]
 
 _STEPS = 250
 _STRIDE = 1.25  # the largest factor of one step, so that none leaps to another branch
-_CONVERGED = 2e-8  # a Newton step this small leaves an error of its square
 
 
 def flat(*arrays: ArrayLike) -> tuple[tuple[int, ...], list[Array]]:
@@ -41,9 +40,9 @@ def rising_root(
     sign alone. No step passes `gate` without looking at the slope there.
     """
     roots = np.full(target.shape, np.nan)
-    _, (x, low, high, sure, _) = flat(start, low, high, monotonic, target)
+    _, (x, low, high, known, _) = flat(start, low, high, monotonic, target)
     rows = np.flatnonzero(np.isfinite(x) & np.isfinite(target))
-    x, low, high, goal, sure = x[rows], low[rows], high[rows], target[rows], sure[rows] > 0
+    x, low, high, goal, sure = x[rows], low[rows], high[rows], target[rows], known[rows] > 0
     base, miss, slope = (np.full(rows.size, np.nan) for _ in range(3))  # the last sound point
     last = np.full(rows.size, np.inf)
     walled = np.zeros(rows.size, dtype=bool)
@@ -55,6 +54,7 @@ def rising_root(
             f = value - goal
             turned = (x - base) * (f - miss) < -1e-11 * abs(x - base) * (x * slope + abs(goal))
             sound = np.isfinite(f) & (sure | ((rise > 0) & ~turned))
+            bend = (rise - slope) / (2 * rise * (x - base))  # f″/2f′, by the secant
             if sound.all():
                 above, base, miss, slope = f > 0, x, f, rise
             else:
@@ -65,7 +65,12 @@ def rising_root(
                 walled |= ~sound
             low, high = np.where(above, low, x), np.where(above, x, high)
             step, width = -miss / slope, high - low
-            found = (abs(step) <= _CONVERGED * base) & (slope > 0)
+            error = bend * step  # of this Newton step, as a fraction of it
+            small = sound & (abs(error) < 0.2) & (last < 0.3 * base)
+            step = np.where(small, step / (1 + error), step)
+            size = abs(step) / base
+            found = (size <= 1e-9) | (small & (size <= 1e-6) & (abs(error) * size <= 1e-12))
+            found &= slope > 0
             closed = width <= 1e-13 * base
             exact = (miss == 0) | (closed & (abs(miss) <= 1e-11 * abs(goal)))
             # A branch flattens towards its end, so its tangent says if the root can lie before it.

@@ -3,10 +3,17 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from workbench.fluids.correlation import Correlation
-from workbench.fluids.isotherm import branch_root, dense_end, gibbs_difference, require_eos, slopes
+from workbench.fluids.isotherm import (
+    branch_root,
+    dense_end,
+    entropy_difference,
+    gibbs_difference,
+    require_eos,
+    slopes,
+)
 from workbench.fluids.roots import Array, flat, rising_root
 from workbench.forms.goodwin_eos_base import ON_DENSITIES, GoodwinEquation
 
@@ -15,7 +22,7 @@ _BATCH = 500  # isotherms scanned at once
 
 
 def saturation(eos: Correlation, T: ArrayLike) -> tuple[Array, Array, Array]:
-    """Return the vapor pressure and the densities of liquid and vapor; NaN above the critical point.
+    """Return the vapor pressure and the densities of liquid and vapor, or NaN above Tc.
 
     Goodwin's equations take them from the curves that they stand on. For any other, the phases
     have equal pressures and Gibbs energies (Maxwell's criterion).
@@ -32,6 +39,33 @@ def saturation(eos: Correlation, T: ArrayLike) -> tuple[Array, Array, Array]:
             found = np.concatenate([_maxwell(eos, batch) for batch in batches], axis=1)
     P, liquid, vapor = (part[index].reshape(shape) for part in found)
     return P, liquid, vapor
+
+
+def two_phase(eos: Correlation, T: Array, rho: Array) -> NDArray[np.bool_]:
+    """Return which states lie inside the two-phase region, by more than rounding."""
+    if isinstance(eos.form, GoodwinEquation):
+        return np.asarray(eos.form.boundary(rho, eos.values, eos.upstream) * (1 - 1e-12) > T)
+    warm = 1.2 * eos.values.get("Tc", np.inf) < T  # an equation's own Tc is nearer than that
+    _, liquid, vapor = saturation(eos, np.where(warm, np.nan, T))
+    return (rho > vapor * (1 + 1e-9)) & (rho < liquid * (1 - 1e-9))
+
+
+def pressure_slope(eos: Correlation, T: Array) -> Array:
+    """Return dP/dT along the boundary: of the vapor-pressure equation, or from Clapeyron's."""
+    if isinstance(eos.form, GoodwinEquation):
+        return np.asarray(eos.upstream["vapor_pressure"].derivatives("T", 1, T=T)[1])
+    _, liquid, vapor = saturation(eos, T)
+    with np.errstate(all="ignore"):
+        return entropy_difference(eos, T, liquid, vapor) / (1 / liquid - 1 / vapor)
+
+
+def liquid_slope(eos: Correlation, T: Array, liquid: Array) -> Array:
+    """Return dρ/dT of the saturated liquid, given its density."""
+    if eos.form.needs == ON_DENSITIES:
+        return np.asarray(eos.upstream["liquid_density"].derivatives("T", 1, T=T)[1])
+    dPdT, dPdrho = (eos.derivatives(by, 1, "P", T=T, rho=liquid)[1] for by in ("T", "rho"))
+    with np.errstate(all="ignore"):
+        return np.asarray((pressure_slope(eos, T) - dPdT) / dPdrho)
 
 
 def boundary_pressure(eos: Correlation, T: Array) -> Array:
@@ -62,7 +96,7 @@ def boundary_density(eos: Correlation, T: Array, side: str) -> Array:
             *ends,
             monotonic=True,
         )
-    return np.where(Tc == T, rhoc, rho)
+    return np.asarray(np.where(Tc == T, rhoc, rho))
 
 
 def _maxwell(eos: Correlation, T: Array) -> Array:
@@ -98,7 +132,8 @@ def _maxwell(eos: Correlation, T: Array) -> Array:
         going = ~done & np.isfinite(step)
         if not going.any():
             break
-        rows, T, P, low, high, liquid, vapor, stable = (
-            part[..., going] for part in (rows, T, better, low, high, liquid, vapor, stable)
+        rows = rows[going]
+        T, P, low, high, liquid, vapor, stable = (
+            part[..., going] for part in (T, better, low, high, liquid, vapor, stable)
         )
     return found

@@ -73,11 +73,14 @@ def _take(x: Number, rows: NDArray[np.bool_]) -> Number:
 
 
 def _stated(rho: Number, curve: Curve, Tc: Number, rhoc: Number) -> Number:
-    # The equations divide by ρ − ρc, and are flat to every order there.
-    return where(abs(plain(rho) / plain(rhoc) - 1) < 1e-12, Tc, curve(rho=rho))
+    # The equations divide by ρ − ρc, and are flat to every order there. Where Ts is Tc to the last
+    # bit, complex arithmetic could round it to above Tc, where no vapor pressure has a value.
+    Ts = curve(rho=rho)
+    top = (abs(plain(rho) / plain(rhoc) - 1) < 1e-12) | (abs(plain(Ts) / plain(Tc) - 1) < 5e-16)
+    return where(top, Tc, Ts)
 
 
-def _inverted(rho: Number, curve: Curve, Tc: Number, rhoc: Number) -> Number:
+def _inverted(rho: Number, curve: Any, Tc: Number, rhoc: Number) -> Number:
     """Invert ρ(T): a tabulated start, Newton's method, and the inverse function's derivatives."""
     critical = float(np.ravel(plain(Tc))[0])
     table = _table(curve, critical, float(np.ravel(plain(rhoc))[0]))

@@ -118,7 +118,7 @@ def _shape(**constants: tuple[float, float, float]) -> dict[str, Any]:
 
 @register
 def goodwin_eos_1974(name: str, terms: Terms) -> Form:
-    """Nonanalytic equation of state on two saturation-temperature equations. NBSIR 74-398, eq. 5."""
+    """Nonanalytic equation of state on two equations for Ts(ρ). NBSIR 74-398, eq. 5."""
     return _Version1974(
         name=name,
         needs=ON_TEMPERATURES,
