@@ -1,0 +1,150 @@
+"""A fit as columns in SI: a row a point, or a row an author."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.data import SI_UNITS
+from workbench.data.table import STANDARD_COLUMNS, text_column
+from workbench.fitting.result import Fit
+from workbench.fitting.scores import AuthorSummary, Score, Summary, percent
+from workbench.reporting.laboratory import reference, resolve_author, rows_by
+
+Columns = dict[str, NDArray[Any]]
+
+_STATISTICS = [field.name for field in fields(Summary) if field.name != "n"]
+
+
+def point_columns(fit: Fit, author: str | None = None) -> Columns:
+    """Return a row for each point of each dataset, fitted or not. A blank number is NaN."""
+    author = resolve_author([fit], author)
+    return stacked(
+        [
+            _points(fit, score, outlying, rows_by(score, author))
+            for score, outlying in zip(fit.scores, fit.outlying, strict=True)
+        ]
+    )
+
+
+def author_columns(fit: Fit) -> Columns:
+    """Return a row for each author of each dataset. The statistics cover all of their rows."""
+    parts = []
+    for score in fit.scores:
+        authors, size = score.authors, len(score.authors)
+        cited = [reference(fit, score, author) for author in authors]
+        part = _names(fit, score, size)
+        for key in ("author_id", "author", "origin"):
+            part[key] = text_column([getattr(author, key) for author in authors], size)
+        part["n"] = np.array([author.summary.n for author in authors], dtype=int)
+        part["fitted"] = np.array([author.fitted for author in authors], dtype=int)
+        for name in conditions(score):
+            ends = np.array([span(score, author, name) for author in authors]).reshape(size, 2)
+            part[_header(score, name, "{} min")], part[_header(score, name, "{} max")] = ends.T
+        for key in _STATISTICS:
+            part[key] = np.array([getattr(author.summary, key) for author in authors], dtype=float)
+        for key in ("year", "citation"):
+            part[key] = text_column([getattr(entry, key) for entry in cited], size)
+        parts.append(part)
+    return stacked(parts)
+
+
+def stacked(parts: Sequence[Mapping[str, NDArray[Any]]]) -> Columns:
+    """Join columns end to end. One that a part lacks is blank there."""
+    order: list[str] = []
+    for part in parts:  # a new column goes before the one that follows it in its own part
+        position = len(order)
+        for name in reversed(list(part)):
+            if name in order:
+                position = order.index(name)
+            else:
+                order.insert(position, name)
+    sizes = [len(next(iter(part.values()))) for part in parts]
+    columns = {}
+    for name in order:
+        is_text = any(part[name].dtype.kind in "OU" for part in parts if name in part)
+        columns[name] = np.concatenate(
+            [
+                part[name]
+                if name in part
+                else text_column("", n)
+                if is_text
+                else np.full(n, np.nan)
+                for part, n in zip(parts, sizes, strict=True)
+            ]
+        )
+    return columns
+
+
+def conditions(score: Score) -> list[str]:
+    """Return the columns that say where a row was measured."""
+    columns = score.table.columns
+    names = [*score.block.comparison.columns(score.model)]
+    if score.model.form.kind == "pvt" and score.kind != "pvt":  # a state is at its P or its ρ
+        names += [x for x in ("P", "rho") if x in columns and not np.isnan(columns[x]).all()]
+    return [name for name in dict.fromkeys(names) if name != score.quantity]
+
+
+def span(score: Score, author: AuthorSummary, name: str) -> tuple[float, float]:
+    """Return the least and the greatest value of a column among an author's rows."""
+    values = score.table.columns[name][author.rows]
+    return float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
+
+
+def si_unit(score: Score, name: str) -> str:
+    """Return the SI unit of a column. In a user's own columns, T need not be a temperature."""
+    quantity = name.removeprefix("u_")
+    if score.kind == "columns" and quantity not in score.table.units:
+        return ""
+    return SI_UNITS.get(quantity, "")
+
+
+def _header(score: Score, name: str, pattern: str = "{}") -> str:
+    unit = si_unit(score, name)
+    return pattern.format(name) + (f" [{unit}]" if unit else "")
+
+
+def _names(fit: Fit, score: Score, size: int) -> Columns:
+    names = {"name": fit.name, "kind": score.kind, "quantity": score.quantity}
+    return {key: text_column(text, size) for key, text in names.items()}
+
+
+def _points(fit: Fit, score: Score, outlying: NDArray[np.bool_], rows: NDArray[np.intp]) -> Columns:
+    given, size = score.table.columns, len(score.table)
+    head = _names(fit, score, size)
+    head |= {key: given[key] for key in ("author_id", "author", "origin", "weight")}
+    head |= {key: given[key] for key in ("run", "phase") if any(given[key])}
+    flag = text_column("", size)
+    flag[np.isnan(score.calculated)] = score.block.comparison.no_value
+    tail = _calculated(score)
+    tail |= {"fitted": score.fitted, "outlier": outlying, "flag": flag}
+    tail |= {key: given[key] for key in ("note", "source", "line")}
+    measured = {}
+    residual = score.residual_function[0] if score.residual_function else ""
+    for name in dict.fromkeys([*conditions(score), score.quantity, *given]):
+        if name not in (*STANDARD_COLUMNS, residual):
+            header = _header(score, name)
+            measured[f"{header} (data)" if header in (*head, *tail) else header] = given[name]
+    return {header: values[rows] for header, values in (head | measured | tail).items()}
+
+
+def _calculated(score: Score) -> Columns:
+    columns = {
+        _header(score, score.quantity, "{} calculated"): score.calculated,
+        "deviation [%]": score.deviation,
+    }
+    if score.block.spec.residual == "absolute":
+        columns[_header(score, score.quantity, "{} difference")] = score.measured - score.calculated
+    for name, (measured, calculated) in score.others.items():
+        if name == "T":
+            columns["DEL T [K]"] = measured - calculated
+        else:
+            columns[_header(score, name, "{} calculated")] = calculated
+            columns[f"{name} deviation [%]"] = percent(measured, calculated)
+    if score.residual_function:
+        name, columns[f"{name} measured"], columns[f"{name} calculated"] = score.residual_function
+    return columns

@@ -1,0 +1,86 @@
+"""Quantities as people read them: in the units of their dataset, under their usual symbols."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from workbench.data import SI_UNITS, Unit, unit
+from workbench.data.units import MolarMassError
+from workbench.fitting.result import Fit
+from workbench.fitting.scores import Score
+from workbench.reporting.columns import si_unit
+from workbench.reporting.digits import cells, style_of
+from workbench.reporting.document import Column, Symbol, Text
+
+_GREEK = {
+    **{"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "epsilon": "ϵ", "eta": "η"},
+    **{"theta": "θ", "kappa": "κ", "lambda": "λ", "mu": "μ", "rho": "ρ", "sigma": "σ"},
+    **{"tau": "τ", "omega": "ω"},
+}
+_NAME = re.compile(rf"({'|'.join(_GREEK)}|[A-Za-z])_?(\d+|[a-z]|vap|sat)?")
+_LETTERS = {"sound_speed": "w", "dielectric": "ε", "fugacity_coefficient": "φ", "molar_mass": "M"}
+_POWER = re.compile(r"(?<=[A-Za-z)])\^?([2-6])(?![\w.])")
+
+
+@dataclass(frozen=True)
+class Display:
+    """The unit in which each quantity is shown. Any other column is shown as it is."""
+
+    units: Mapping[str, str]
+    molar_mass: float | None = None
+
+    @classmethod
+    def of(cls, fit: Fit, score: Score) -> Display:
+        """Take the dataset's own units, then the fluid's, then SI."""
+        units = {**SI_UNITS, **fit.recipe.fluid.units, **score.table.units}
+        molar_mass = fit.model.values.get("molar_mass") or score.table.molar_mass
+        return cls({name: text for name, text in units.items() if si_unit(score, name)}, molar_mass)
+
+    def unit(self, name: str) -> Unit:
+        """Return the unit of a quantity, or of its uncertainty."""
+        quantity = name.removeprefix("u_")
+        if not self.units.get(quantity) or quantity not in SI_UNITS:
+            return Unit("", 1.0)
+        try:
+            found = unit(self.units[quantity], quantity, self.molar_mass)
+        except MolarMassError:
+            return Unit(SI_UNITS[quantity], 1.0)
+        return found if name == quantity else Unit(found.text, found.factor)
+
+    def values(self, name: str, si: ArrayLike) -> NDArray[np.float64]:
+        """Convert from SI."""
+        return self.unit(name).from_si(np.asarray(si, dtype=float))
+
+    def column(self, name: str, si: ArrayLike, style: str = "", role: str = "") -> Column:
+        """Return a column of one quantity. `role` is a word such as "calc"."""
+        values = self.values(name, si)
+        texts = cells(values.tolist(), style or style_of(values))
+        return Column(symbol(name, role), texts, unit=self.unit(name).text)
+
+    def span(self, name: str, low: float, high: float) -> str:
+        """Return a range without its unit, as in "90-369.85"."""
+        ends = dict.fromkeys(cells(self.values(name, [low, high]).tolist(), ".6g"))
+        return (" to " if any("-" in end for end in ends) else "–").join(ends)
+
+
+def symbol(name: str, role: str = "") -> Text:
+    """Return a name as a symbol if it reads as one, as `rhoc` and `A1` do."""
+    plain = f"{name} {role}".strip()
+    if name in _LETTERS:
+        return Symbol(plain, _LETTERS[name], role)
+    if name.startswith("u_") and isinstance(inner := symbol(name[2:]), Symbol):
+        return Symbol(plain, "u", inner.letter + inner.subscript)
+    if found := _NAME.fullmatch(name):
+        letter, subscript = _GREEK.get(found[1], found[1]), found[2]
+        return Symbol(plain, letter, ",".join(filter(None, [subscript, role])))
+    return plain
+
+
+def raised(unit_text: str) -> str:
+    """Return a unit with its powers raised, as in kg/m³."""
+    return _POWER.sub(lambda found: "²³⁴⁵⁶"[int(found[1]) - 2], unit_text)

@@ -1,0 +1,159 @@
+"""The parts of a report that list rows: every point, and those that are set aside."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.data import SetAside
+from workbench.fitting.result import OUTLIER_LIMIT, Fit
+from workbench.fitting.scores import Score, percent
+from workbench.reporting.author_sections import subject
+from workbench.reporting.columns import conditions
+from workbench.reporting.digits import cells, deviation_style, style_of
+from workbench.reporting.display import Display, symbol
+from workbench.reporting.document import Block, Column, Symbol, Table, filled
+from workbench.reporting.laboratory import listed_by, rows_by
+
+MOST_POINTS = 5000
+MOST_LISTED = 200
+_CALCULATED_FIGURES = 5
+
+Index = NDArray[np.intp]
+
+
+def points(fit: Fit, index: int, author: str | None = None) -> list[Block]:
+    """Return the table with a line for each point of one dataset."""
+    score = fit.scores[index]
+    rows, notes = rows_by(score, author), []
+    if not len(rows):
+        return []
+    if len(rows) > MOST_POINTS:
+        notes.append(
+            f"This table is cut to the {MOST_POINTS} of {len(rows)} rows that deviate most. "
+            "The statistics cover all rows, and the CSV and JSON reports list them all."
+        )
+        sizes = np.nan_to_num(np.abs(score.deviation[rows]), nan=np.inf)
+        rows = np.sort(rows[np.argsort(-sizes, kind="stable")[:MOST_POINTS]])
+    given, display = score.table.columns, Display.of(fit, score)
+    remarks, legend = _remarks(fit, index, rows)
+    columns = filled(
+        Column("ID", given["author_id"][rows].tolist(), "text"),
+        Column("Run", given["run"][rows].tolist(), "text"),
+        Column("Phase", given["phase"][rows].tolist(), "text"),
+        Column("Weight", cells(given["weight"][rows].tolist(), style_of(given["weight"][rows]))),
+        *(display.column(name, given[name][rows]) for name in conditions(score)),
+        *_comparison(score, rows, display),
+        *_other_views(score, rows, display, "Z" in fit.setup.tables[index][0].columns),
+        Column("Remarks", remarks, "text"),
+    )
+    caption = f"Deviations in {subject(fit, score)} by point"
+    caption += f" ({len(rows)} of {len(rows_by(score, author))} rows)" if notes else ""
+    notes.append(_definitions(score))
+    return [Table(caption, columns, [*notes, *legend], (given["weight"][rows] == 0).tolist())]
+
+
+def listed(fit: Fit, author: str | None = None) -> list[Block]:
+    """Return the tables of rows that are excluded, and of outliers."""
+    treatment = "fitted in full" if fit.setup.loss == "linear" else "down-weighted"
+    outliers = f"Outliers, beyond {OUTLIER_LIMIT:g} robust standard deviations"
+    outliers += f"; they are {treatment}" if fit.solved else "; they count in the statistics"
+    return [
+        *_places("Rows left out of the statistics", listed_by(fit, fit.excluded, author)),
+        *_places(outliers, listed_by(fit, fit.outliers, author)),
+    ]
+
+
+def _places(caption: str, rows: Sequence[SetAside]) -> list[Block]:
+    if not rows:
+        return []
+    shown, notes = rows[:MOST_LISTED], []
+    sources = [row.source for row in shown]
+    if len(set(sources)) == 1 and sources[0]:
+        notes, sources = [f"Lines are those of {sources[0]}."], []
+    if len(rows) > len(shown):
+        notes.append(f"Cut to the first {len(shown)} of {len(rows)} rows; JSON has all.")
+    columns = filled(
+        Column("File", sources, "prose"),
+        Column("Line", [str(row.line) for row in shown]),
+        Column("ID", [row.author_id for row in shown], "text"),
+        Column("Reason", [row.reason for row in shown], "prose"),
+    )
+    return [Table(caption, columns, notes)]
+
+
+def _deviation(header: str | Symbol, values: NDArray[np.float64], unit: str, least: int) -> Column:
+    return Column(header, cells(values.tolist(), deviation_style(values, least), "-"), unit=unit)
+
+
+def _comparison(score: Score, rows: Index, display: Display) -> list[Column]:
+    name, given = score.quantity, score.table.columns
+    measured, calculated = score.measured[rows], score.calculated[rows]
+    style = style_of(display.values(name, measured), _CALCULATED_FIGURES)
+    columns = [display.column(name, measured)]
+    if f"u_{name}" in given:
+        columns.append(display.column(f"u_{name}", given[f"u_{name}"][rows], ".2g"))
+    columns.append(display.column(name, calculated, style, "calc"))
+    if score.block.spec.residual == "absolute":
+        unit = display.unit(name)
+        columns.append(_deviation("Diff.", (measured - calculated) / unit.factor, unit.text, 0))
+    return [*columns, _deviation("Dev.", score.deviation[rows], "%", 3)]
+
+
+def _other_views(score: Score, rows: Index, display: Display, with_Z: bool) -> list[Column]:
+    """Return the misfit in other quantities, and the residual function."""
+    columns = []
+    for name, (measured, calculated) in score.others.items():
+        measured, calculated = measured[rows], calculated[rows]
+        if name == "T":
+            columns.append(
+                _deviation(Symbol("DEL T", "T", prefix="Δ"), measured - calculated, "K", 3)
+            )
+        elif name == "Z":
+            if with_Z:
+                style = style_of(measured, _CALCULATED_FIGURES)
+                columns.append(display.column(name, measured, style))
+                columns.append(display.column(name, calculated, style, "calc"))
+        else:
+            style = style_of(display.values(name, measured), _CALCULATED_FIGURES)
+            columns.append(display.column(name, calculated, style, "calc"))
+            columns.append(_deviation(f"{name} dev.", percent(measured, calculated), "%", 3))
+    if score.residual_function:
+        name, measured, calculated = score.residual_function
+        style = deviation_style(calculated[rows] / 100, 5)
+        label = name.capitalize() if name.islower() and len(name) > 3 else name
+        for role, values in (("", measured), ("calc", calculated)):
+            columns.append(Column(symbol(label, role), cells(values[rows].tolist(), style, "-")))
+    return columns
+
+
+def _definitions(score: Score) -> str:
+    text = "Dev. = 100·(measured − calculated)/|calculated|"
+    if "P" in score.others:
+        text += ", in density at the measured T and P; P dev. is at the measured T and density"
+    if "T" in score.others:
+        text += "; DEL T is the measured temperature less the calculated one"
+    return text + "."
+
+
+def _remarks(fit: Fit, index: int, rows: Index) -> tuple[list[str], list[str]]:
+    """Return each row's flags and the number of its note, and then what they stand for."""
+    score = fit.scores[index]
+    given, rootless = score.table.columns, np.isnan(score.calculated)
+    missing = "no root" if score.block.comparison.implicit else "no value"
+    numbers: dict[str, str] = {}
+    remarks = []
+    for i in rows.tolist():
+        words = [given["origin"][i]] if given["origin"][i] not in ("", "measured") else []
+        words += ["unfitted"] if given["weight"][i] == 0 and not fit.recipe.compare else []
+        words += ["outlier"] if fit.outlying[index][i] else []
+        words += [missing] if rootless[i] else []
+        note = given["note"][i]
+        mark = numbers.setdefault(note, f"[{len(numbers) + 1}]") if note else ""
+        remarks.append(f"{', '.join(words)} {mark}".strip())
+    legend = [f"{mark} {note}" for note, mark in numbers.items()]
+    if rootless[rows].any():
+        legend.insert(0, f"{missing.capitalize()}: {score.block.comparison.no_value}.")
+    return remarks, legend

@@ -1,0 +1,213 @@
+"""Results as plain data and as JSON. Numbers are in molar SI; what is undetermined is null."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.data import SetAside
+from workbench.fitting.equations import describe_form
+from workbench.fitting.printed import Recomputed, published_statistics
+from workbench.fitting.result import WEIGHT_CONVENTION, Fit
+from workbench.fitting.scores import AuthorSummary, Score
+from workbench.reporting.columns import conditions, point_columns, span
+from workbench.reporting.equations import equation_text
+from workbench.reporting.laboratory import listed_by, reference, resolve_author, summaries_by
+
+if TYPE_CHECKING:
+    from workbench.fitting.changes import Change
+    from workbench.fitting.resampling import HeldOut
+
+Record = dict[str, Any]
+
+_SOLVER_KEYS = ("rank", "parameters", "condition", "dof", "chi_square", "evaluations", "message")
+
+
+def fit_record(
+    fit: Fit, *, change: Change | None = None, points: bool = False, author: str | None = None
+) -> Record:
+    """Return a fit's JSON entry. `author` narrows the lists, but not the fit's own statistics."""
+    author = resolve_author([fit], author)
+    recipe, model, solved = fit.recipe, fit.model, fit.solved
+    datasets = [_dataset(fit, i, author) for i in range(len(fit.scores))]
+    record: Record = {
+        "name": fit.name,
+        "origin": fit.origin,
+        "converged": fit.converged,
+        "stale": bool(fit.stale),
+        "stale_reasons": fit.stale,
+        "kind": fit.scores[0].kind,
+        "quantity": fit.scores[0].quantity,
+        **asdict(fit.summary),
+        "coefficients": {
+            c.name: {"value": c.value, "stderr": c.stderr, "varied": c.varied}
+            for c in fit.coefficients
+            if c.varied or not c.constant
+        },
+        "constants": {c.name: c.value for c in fit.coefficients if c.constant and not c.varied},
+        **_equation(fit),
+        "molar_mass": model.values.get("molar_mass"),
+        "R": model.values.get("R") if fit.scores[0].kind != "columns" else None,
+        "scale": recipe.fluid.scale,
+        "scale_assumed": recipe.fluid.scale_assumed,
+        "source": recipe.source,
+        "method": fit.setup.method if solved else None,
+        "loss": fit.setup.loss if solved else None,
+        "residual": fit.scores[0].block.spec.residual,
+        "weighting": {"convention": WEIGHT_CONVENTION, "rule": datasets[0]["weighting_rule"]},
+        **{key: getattr(solved, key, None) for key in _SOLVER_KEYS},
+        "undetermined": solved.undetermined if solved else [],
+        "joint": solved.joint if solved else [],
+        "constraints": [asdict(check) for check in fit.checks],
+        "authors": datasets[0]["authors"],
+        "printed": [_printed(line) for line in published_statistics(fit)],
+        "excluded": _listed(listed_by(fit, fit.excluded, author)),
+        "outliers": _listed(listed_by(fit, fit.outliers, author)),
+        "warnings": [*fit.warnings, *(change.warnings if change else ())],
+        "notices": fit.notices,
+    }
+    if len(datasets) > 1:
+        record["datasets"] = datasets
+    if change:
+        record["changes"] = _changes(change)
+    record = {key: _plain(value) for key, value in record.items()}
+    if points:
+        columns = point_columns(fit, author)
+        del columns["name"]
+        record["points"] = row_records({_key(header): x for header, x in columns.items()})
+    return record
+
+
+def held_out_record(held: HeldOut) -> Record:
+    """Return one author's statistics against a fit made without them, and `included` in it."""
+    record: Record = _plain(
+        {
+            "author": held.author,
+            "author_id": held.author_id,
+            "kind": held.kind,
+            **asdict(held.summary),
+            "fitted": held.fitted,
+            "included": asdict(held.included),
+            "problem": held.problem or None,
+        }
+    )
+    return record
+
+
+def row_records(columns: Mapping[str, NDArray[Any]]) -> list[Record]:
+    """Return an object for each row of some columns."""
+    values = [_plain(column) for column in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]
+
+
+def to_json(obj: object) -> str:
+    """Return strict JSON in ASCII, indented down to the innermost objects, which take a line."""
+    return _dump(_plain(obj), "") + "\n"
+
+
+def _dump(obj: Any, indent: str) -> str:
+    members = obj.values() if isinstance(obj, dict) else obj if isinstance(obj, list) else ()
+    if not any(isinstance(member, dict | list) for member in members):
+        return json.dumps(obj, allow_nan=False)
+    inner = indent + "  "
+    if isinstance(obj, dict):
+        lines = [f"{inner}{json.dumps(key)}: {_dump(x, inner)}" for key, x in obj.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    return "[\n" + ",\n".join(inner + _dump(x, inner) for x in obj) + f"\n{indent}]"
+
+
+def _plain(obj: Any) -> Any:
+    """Return built-in types only, with None for NaN and infinity."""
+    if isinstance(obj, float):
+        return float(obj) if math.isfinite(obj) else None
+    if obj is None or isinstance(obj, str | int):
+        return obj
+    if isinstance(obj, np.ndarray | np.generic):
+        return _plain(obj.tolist())
+    if isinstance(obj, Mapping):
+        return {str(key): _plain(value) for key, value in obj.items()}
+    return [_plain(value) for value in obj] if isinstance(obj, list | tuple) else obj
+
+
+def _key(header: str) -> str:
+    """Turn `P calculated [Pa]` into `P_calculated`, and `[%]` into `_percent`."""
+    return header.replace(" [%]", " percent").partition(" [")[0].replace(" ", "_")
+
+
+def _equation(fit: Fit) -> Record:
+    model, compare = fit.model, fit.recipe.compare
+    described = {} if compare else describe_form(model.form)
+    return {
+        "form": described.get("form"),
+        "terms": described.get("terms", {}),
+        "equation": [] if compare else equation_text(model.form),
+        "units": {} if compare else model.units,
+        "range": model.range,
+        "upstream": {} if compare else {role: x.name for role, x in model.upstream.items()},
+        "compared_with": compare or None,
+    }
+
+
+def _dataset(fit: Fit, index: int, author: str | None) -> Record:
+    score = fit.scores[index]
+    return {
+        "dataset": score.block.spec.dataset,
+        "kind": score.kind,
+        "quantity": score.quantity,
+        **asdict(score.summary),
+        "weighting_rule": fit.weightings[index].rule if fit.weightings else None,
+        "authors": [_author(fit, score, summary) for summary in summaries_by(score, author)],
+    }
+
+
+def _author(fit: Fit, score: Score, author: AuthorSummary) -> Record:
+    cited = reference(fit, score, author)
+    return {
+        "author_id": author.author_id,
+        "author": author.author,
+        **asdict(author.summary),
+        "fitted": author.fitted,
+        "range": {name: span(score, author, name) for name in conditions(score)},
+        "origin": author.origin,
+        "year": cited.year,
+        "citation": cited.citation,
+    }
+
+
+def _printed(line: Recomputed) -> Record:
+    statistic = line.statistic
+    return {
+        "label": statistic.label,
+        "of": line.of,
+        "measure": statistic.measure,
+        "deviation": statistic.deviation,
+        "unit": line.unit,
+        "printed_n": statistic.n,
+        "printed": float(statistic.printed),
+        "n": line.n,
+        "recomputed": line.value,
+        "note": statistic.note,
+    }
+
+
+def _listed(rows: Sequence[SetAside]) -> list[Record]:
+    return [dict(vars(row)) for row in rows]
+
+
+def _changes(change: Change) -> Record:
+    return {
+        "baseline": change.baseline,
+        "before": asdict(change.before),
+        "after": asdict(change.after),
+        "coefficients": [asdict(entry) for entry in change.coefficients],
+        "authors": [asdict(entry) for entry in change.authors],
+        "largest_move": asdict(change.move) if change.move else None,
+        "outdated": change.outdated,
+        "warnings": change.warnings,
+    }

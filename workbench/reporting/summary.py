@@ -1,0 +1,165 @@
+"""Short accounts of fits, for a terminal and for a notebook."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from workbench.fitting.result import Fit
+from workbench.fitting.scores import Score, Summary
+from workbench.reporting import author_sections, fit_sections
+from workbench.reporting.as_html import to_fragment
+from workbench.reporting.as_text import to_text
+from workbench.reporting.author_sections import MOST_AUTHORS, name_columns, statistic_columns
+from workbench.reporting.digits import cells, percent_cells, percent_text
+from workbench.reporting.display import symbol
+from workbench.reporting.document import (
+    Block,
+    Column,
+    Facts,
+    Heading,
+    Items,
+    Paragraph,
+    Table,
+    counted,
+    filled,
+    sentence,
+)
+
+if TYPE_CHECKING:
+    from workbench.fitting.changes import Change
+    from workbench.fitting.resampling import Bootstrap, HeldOut
+
+
+def fits_overview(
+    fits: Sequence[Fit], published: Mapping[str, Fit], skipped: Mapping[str, str] | None = None
+) -> str:
+    """Return a line for each fit, with its RMS deviation beside that of the published one."""
+    blocks: list[Block] = []
+    if fits:
+        before = [_on_the_same_rows(fit, published.get(fit.name)) for fit in fits]
+        after = [fit.summary for fit in fits]
+        columns = [
+            Column("Correlation", [fit.name for fit in fits], "text"),
+            Column("n", [str(summary.n) for summary in after]),
+        ]
+        for label, key in (("RMS %", "rms_percent"), ("wRMS %", "weighted_rms_percent")):
+            texts = percent_cells([getattr(summary, key) for summary in before + after])
+            columns.append(Column("Published", texts[: len(fits)], unit=label))
+            columns.append(Column("Refitted", texts[len(fits) :], unit=label))
+        columns.append(Column("Status", [fit_sections.status(fit) for fit in fits], "text"))
+        note = "Deviations over the fitted rows; wRMS is the weighted RMS, √(Σw·d²/Σw)."
+        blocks.append(Table("", columns, [note]))
+    if skipped:
+        blocks.append(Facts([(f"Skipped {name}:", reason) for name, reason in skipped.items()]))
+    return to_text(blocks)
+
+
+def fit_summary(
+    fit: Fit,
+    *,
+    published: Fit | None = None,
+    change: Change | None = None,
+    bootstrap: Bootstrap | None = None,
+) -> str:
+    """Return a fit in plain text. Warnings and notices are counted, and not listed."""
+    return to_text(_summary(fit, published, change, bootstrap))
+
+
+def fit_summary_html(fit: Fit, change: Change | None = None) -> str:
+    """Return the same for a notebook, with the warnings and notices listed."""
+    title, trust, *rest = _summary(fit, None, change, None)
+    messages = [f"Warning: {x}" for x in (*fit.warnings, *(change.warnings if change else ()))]
+    messages += [f"Notice: {x}" for x in fit.notices]
+    listed = [Items([sentence(text) for text in messages])] if messages else []
+    return to_fragment([title, trust, *listed, *rest])
+
+
+def validation_text(fit: Fit, held_out: Sequence[HeldOut]) -> str:
+    """Return each author's deviations from the full fit, and from a fit made without them."""
+    rms, *rest = statistic_columns([held.summary for held in held_out])
+    kinds = [held.kind for held in held_out]
+    columns = filled(
+        *name_columns([held.author_id for held in held_out], [held.author for held in held_out]),
+        Column("Dataset", kinds if len(set(kinds)) > 1 else [], "text"),
+        Column("n", [str(held.summary.n) for held in held_out]),
+        Column("Fitted", [str(held.fitted) for held in held_out]),
+        Column("RMS in fit", percent_cells([x.included.rms_percent for x in held_out]), unit="%"),
+        replace(rms, header="RMS left out"),
+        *rest,
+    )
+    notes = ["AAD, bias and maximum are those against the fit made without the author."]
+    problems = dict.fromkeys(f"{x.author}: {sentence(x.problem)}" for x in held_out if x.problem)
+    caption = "Each author's rows, predicted by a fit made without that author"
+    blocks: list[Block] = [Heading(fit.name, 1), Table(caption, columns, notes), Items([*problems])]
+    return to_text(blocks)
+
+
+def _on_the_same_rows(fit: Fit, published: Fit | None) -> Summary:
+    """Return the published curve's statistics over the rows and weights of a fit."""
+    if published is None:
+        return Summary(0)
+    if fit.setup.weights or len(fit.setup.tables[0]) > 1:
+        return Score(fit.scores[0].block, published.model).summary
+    return published.summary
+
+
+def _summary(
+    fit: Fit, published: Fit | None, change: Change | None, bootstrap: Bootstrap | None
+) -> list[Block]:
+    facts = author_sections.deviations(fit)
+    if published and fit.origin != "published":
+        before = author_sections.statistics_text(_on_the_same_rows(fit, published))
+        facts = [("Refitted", facts[0][1]), ("Published", before), *facts[1:]]
+    counts = {"row": len(fit.excluded), "outlier": len(fit.outliers), "notice": len(fit.notices)}
+    if found := [counted(n, x) + (" left out" * (x == "row")) for x, n in counts.items() if n]:
+        facts.append(("Also", f"{', '.join(found)}; a report lists them"))
+    facts += [*fit_sections.provenance(fit), *fit_sections.procedure(fit)]
+    if bootstrap:
+        draws = f"{len(bootstrap.samples)} refits to authors drawn with replacement"
+        failed = f"; {counted(bootstrap.failed, 'more draw')} gave no fit" * bool(bootstrap.failed)
+        facts.append(("Bootstrap", f"{draws}, seed {bootstrap.seed}{failed}"))
+    return [
+        Heading(fit.name, 1),
+        fit_sections.trust(fit, len(change.warnings) if change else 0),
+        *fit_sections.equation(fit, residual_function=False),
+        Facts(facts),
+        *fit_sections.coefficients(fit, bootstrap.stderr if bootstrap else None),
+        *fit_sections.constraints(fit),
+        *(block for score in fit.scores for block in author_sections.authors(fit, score)),
+        *(_changed(change) if change else ()),
+    ]
+
+
+def _changed(change: Change) -> list[Block]:
+    def pair(key: str) -> str:
+        return " to ".join(percent_text(getattr(x, key)) for x in (change.before, change.after))
+
+    facts = [("RMS", pair("rms_percent")), ("Weighted RMS", pair("weighted_rms_percent"))]
+    if change.move:
+        facts.append(("Largest move", str(change.move)))
+    if change.outdated:
+        facts.append(("Out of date", f"{', '.join(change.outdated)}, once this fit is saved"))
+    blocks: list[Block] = [Heading(f"What changed from the {change.baseline} fit", 2), Facts(facts)]
+    if entries := [entry for entry in change.coefficients if entry.before is not None]:
+        columns = [
+            Column("Name", [symbol(entry.name) for entry in entries], "text"),
+            Column("Before", cells([entry.before for entry in entries], "#.7g"), "exact"),
+            Column("After", cells([entry.after for entry in entries], "#.7g"), "exact"),
+            Column("Shift / error", cells([entry.shift for entry in entries], ".2f", "-")),
+        ]
+        blocks.append(Table("Coefficients, and their shift in standard errors", columns))
+    else:
+        blocks.append(Paragraph("The equation differs, so its coefficients are not compared."))
+    authors = change.authors[:MOST_AUTHORS]
+    texts = percent_cells([a.before for a in authors] + [a.after for a in authors])
+    columns = filled(
+        *name_columns([a.author_id for a in authors], [a.author for a in authors]),
+        Column("n", [str(a.n) for a in authors]),
+        Column("Before", texts[: len(authors)], unit="%"),
+        Column("After", texts[len(authors) :], unit="%"),
+        Column("", ["new" * a.new for a in authors], "text"),
+    )
+    cut = [f"Cut to the first {MOST_AUTHORS} authors."] * (len(change.authors) > MOST_AUTHORS)
+    return [*blocks, Table("RMS deviation by author", columns, cut)]
