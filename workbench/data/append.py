@@ -47,6 +47,8 @@ def append_rows(text: str, table: Table, molar_mass: float | None = None) -> tup
     delimiter = old.grid.delimiter
     if delimiter in (ALIGNED, SPACES) or old.grid.skipped:
         raise InputError(f"{label}: rows can be added only to a CSV table with no text under it")
+    if any(column.scale for column in old.plan.columns):
+        raise InputError(f'{label}: the header marks a scale; move it to a "scale" column')
     added = _new_columns(old, table)
     columns = [*old.plan.columns, *added]
     values = [_values(column, columns, table, molar_mass, label) for column in columns]
@@ -163,7 +165,7 @@ def _widened(text: str, old: Parsed, headers: list[str]) -> str:
     data_lines = set(old.grid.lines.tolist())
     for (line, cells, _), end in zip(rows, ends, strict=True):
         if line == old.grid.header_line or cells == list(old.grid.headers):
-            more = delimiter + _line(headers, delimiter)
+            more = delimiter + csv_line(headers, delimiter)
         elif line in data_lines:
             more = delimiter * (width - len(cells))
         else:
@@ -177,10 +179,10 @@ def _appended(text: str, rows: Iterable[Sequence[str]], delimiter: str) -> str:
     found = re.search(r"\r\n?|\n", text)
     newline = found[0] if found else "\n"
     start = text if text.endswith(("\r", "\n")) else text + newline
-    return start + "".join(_line(row, delimiter) + newline for row in rows)
+    return start + "".join(csv_line(row, delimiter) + newline for row in rows)
 
 
-def _line(cells: Sequence[str], delimiter: str) -> str:
+def csv_line(cells: Sequence[str], delimiter: str) -> str:
     """Join cells, quoting those that would be taken for two, or for the start of a comment."""
     special = re.compile(rf'[{delimiter}"\r\n]|^\s*[#%!/]')
     cells = [

@@ -22,6 +22,7 @@ Sigmas = Mapping[str, Sequence[float | None]]  # by correlation, for each of its
 TermMaker = Callable[[Block, Correlation, float | None], Term]
 
 _ESTIMATE_PASSES = 3
+_ESTIMATE_EVALUATIONS = 15  # for each pass, which need only come near
 _REFINEMENTS = 20
 
 
@@ -53,7 +54,7 @@ class Minimiser:
         implicit = any(b.comparison.implicit and b.size for s in self.setups for b in s.blocks)
         if cold and implicit and self.setups[0].method == "direct":
             for _ in range(_ESTIMATE_PASSES):
-                models = self._solve(models, estimate_term, grids).models
+                models = self._solve(models, estimate_term, grids, _ESTIMATE_EVALUATIONS).models
         for _ in range(_REFINEMENTS):
             outcome = self._solve(models, deviation_term, grids)
             models = outcome.models
@@ -79,7 +80,9 @@ class Minimiser:
                     terms.append(make(block, model, sigma))
         return terms
 
-    def _solve(self, models: Models, make: TermMaker, grids: Mapping[str, list[Grid]]) -> Outcome:
+    def _solve(
+        self, models: Models, make: TermMaker, grids: Mapping[str, list[Grid]], most: int = 0
+    ) -> Outcome:
         objective = Objective(models, self.parameters, self._terms(models, make))
         names = [parameter.label for parameter in self.parameters]
         linear = np.array([p.name in models[p.owners[0]].form.linear for p in self.parameters])
@@ -97,7 +100,8 @@ class Minimiser:
         if any(grids.values()):
             problem = self._constrained(problem, models, grids)
         first = self.setups[0]
-        solution = solve(problem, loss=first.loss, max_evaluations=first.max_evaluations)
+        most = min(filter(None, (most, first.max_evaluations)), default=0)
+        solution = solve(problem, loss=first.loss, max_evaluations=most or None)
         return Outcome(objective.at(solution.x), solution)
 
     def _constrained(

@@ -39,8 +39,8 @@ def unit_mistakes(block: Block, model: Correlation, only: str | None = None) -> 
         if misfit < _NEAR:
             label = author if author in ("", author_id) else f"{author} (ID {author_id})"
             warnings.append(
-                f"the rows of {label or author_id} in {rows['source'][0]} look mislabelled: {text}. "
-                f'Mend the header, or leave them out with --exclude "{author_id}"'
+                f"the rows of {label or author_id} in {rows['source'][0]} look mislabelled: "
+                f'{text}. Mend the header, or leave them out with --exclude "{author_id}"'
             )
     return warnings
 

@@ -1,4 +1,4 @@
-"""Residuals of one or more correlations as functions of a parameter vector, with exact Jacobians."""
+"""Residuals of correlations as functions of a parameter vector, with exact Jacobians."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 from workbench.fitting.comparisons import Calculation, Floats
 from workbench.fluids.correlation import Correlation
 from workbench.forms.formula import Formula
+from workbench.forms.helmholtz import Helmholtz
 from workbench.forms.jet import Number
 
 Models = Mapping[str, Correlation]  # by name, each after those that it stands on
@@ -113,7 +114,8 @@ class Objective:
         """Step each parameter in turn or, for a lone formula, all at once along a new axis."""
         first, *rest = models.values()
         lone = not rest and isinstance(first.form, Formula) and not first.upstream
-        if lone and self.size * len(x) <= _MAX_BROADCAST:
+        by_matrix = not rest and isinstance(first.form, Helmholtz)  # quick at any size
+        if by_matrix or (lone and self.size * len(x) <= _MAX_BROADCAST):
             columns = (x[:, None] + 1j * _STEP * np.eye(len(x)))[:, :, None]
             return [(slice(None), moved(models, list(zip(self.parameters, columns, strict=True))))]
         return [
@@ -125,7 +127,7 @@ class Objective:
 def gradient(
     model: Correlation, names: Sequence[str], size: int, calculation: Calculation
 ) -> Floats:
-    """Return the derivatives of `size` calculated numbers with respect to some of a model's values."""
+    """Return the derivatives of `size` calculated numbers with respect to a model's values."""
     term = Term(model.name, size, lambda _: calculation)
     objective = Objective({model.name: model}, parameters_of(model, names), [term])
     return objective.jacobian(objective.start)

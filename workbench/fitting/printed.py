@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
@@ -48,6 +50,7 @@ def _recompute(fit: Fit, line: Statistic) -> Recomputed:
     else:
         measured, calculated = score.others.get(of) or score.variable(of)
     text = "%"
+    size: float | Floats
     with np.errstate(all="ignore"):
         if line.deviation == "difference":
             text = fit.model.units.get(of, score.table.units.get(of, ""))
@@ -76,7 +79,7 @@ def _picked(score: Score, line: Statistic) -> np.ndarray:
 def _measure(name: str, d: Floats, w: Floats) -> float | None:
     if "weight" in name and not w.any():
         return None
-    measures = {
+    measures: dict[str, Callable[[], Any]] = {
         "rms": lambda: np.sqrt(np.mean(d**2)),
         "aad": lambda: np.mean(np.abs(d)),
         "bias": lambda: np.mean(d),

@@ -23,7 +23,7 @@ BY_NAME_ONLY = ("helmholtz",)  # too slow, and too much a choice, to refit with 
 
 @dataclass
 class Batch:
-    """The results of a command on several correlations, and what it could not do, with the reason."""
+    """The results of a command on several correlations, and why it could not do others."""
 
     fits: list[Fit] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)
@@ -49,11 +49,13 @@ def refit_recipe(workspace: Workspace, recipe: Recipe, options: Options) -> Fit:
     return _fit(workspace, setup, unused)
 
 
-def refit_fluid(workspace: Workspace, fluid: str, options: Options | None = None) -> Batch:
+def refit_fluid(
+    workspace: Workspace, fluid: str, options: Options | None = None, without: Sequence[str] = ()
+) -> Batch:
     """Refit each correlation of a fluid, on the refits of those that it depends on."""
     options = options or Options()
     batch, models, setups = Batch(), dict[str, Correlation](), []
-    names = workspace.in_order(workspace.names(fluid))
+    names = workspace.in_order(name for name in workspace.names(fluid) if name not in without)
     _check_names(options, [workspace.recipe(name) for name in names])
     for name in names:
         recipe = workspace.recipe(name)

@@ -83,7 +83,7 @@ def deviation_term(block: Block, model: Correlation, sigma: float | None) -> Ter
 
 
 def estimate_term(block: Block, model: Correlation, sigma: float | None) -> Term:
-    """Return a stand-in for `deviation_term` that solves for no root, with the slopes of `model`."""
+    """Return a stand-in for `deviation_term` that needs no root, with the slopes of `model`."""
     if not block.comparison.implicit and block.spec.residual == "absolute":
         return deviation_term(block, model, sigma)
     residual = standardiser(block, model, block.rows, sigma)
@@ -100,7 +100,7 @@ def variable_of(model: Correlation, variable: Expression, rows: Rows, value: Num
     A column that bears the formula's own name, as printed, stands in for the measured values.
     """
     names = {*model.form.inputs, *model.form.outputs, *variable.names}
-    state = {name: rows[name] for name in names & rows.keys() if name in SI_UNITS}
+    state: dict[str, Any] = {name: rows[name] for name in names & rows.keys() if name in SI_UNITS}
     state.update(inputs_of(model, rows))
     state[model.form.target] = rows.get(model.form.target) if value is None else value
     try:

@@ -77,7 +77,7 @@ def _critical_isotherm(model: Correlation) -> list[str]:
     near = np.geomspace(1e-3, 0.1, 40)
     rho = rhoc * np.sort(np.concatenate([np.linspace(0.011, 3.4, 400), 1 - near, 1 + near]))
     P, slope = model.derivatives("rho", 1, T=np.full(len(rho), Tc), rho=rho)
-    reached = np.logical_or.accumulate(P > model.range.get("P", (0, np.inf))[1])
+    reached = np.logical_or.accumulate(model.range.get("P", (0, np.inf))[1] < P)
     reached |= rho > model.range.get("rho", (0, np.inf))[1]
     wrong = (slope < -_ROUNDING * model.values["R"] * Tc) & ~reached
     if not wrong.any():

@@ -31,7 +31,7 @@ _MAX_SUSPECTS = 12
 
 
 def fit_setup(setup: Setup, reference: Correlation | None = None) -> Fit:
-    """Return the fit. New rows are checked for mistaken units against `reference`, or each other."""
+    """Return the fit. Rows are checked for mistaken units against `reference`, or each other."""
     cautions = []
     for block, parts in zip(setup.blocks, setup.tables, strict=True):
         if reference and len(parts) > 1:
@@ -65,11 +65,15 @@ def solve_setup(setup: Setup, warm: Fit | None = None) -> Fit:
         for _ in range(2 if needs_scale(setup) else 0):
             model = outcome.models[setup.model.name]
             weightings = tuple(
-                weighting_of(setup, block, model, lambda part: solve_setup(_plain(part)).model)
-                for block in setup.blocks
+                weighting_of(setup, block, model, solve_plain) for block in setup.blocks
             )
             outcome = _minimiser(setup, weightings).run(outcome.models, cold=False)
     return finish(setup, outcome, parameters_of(setup.model, setup.varied), weightings)
+
+
+def solve_plain(setup: Setup) -> Correlation:
+    """Return the curve that the weights alone give, ignoring stated uncertainties."""
+    return solve_setup(_plain(setup)).model
 
 
 def finish(
@@ -197,8 +201,8 @@ def _with_place(setup: Setup, start: Correlation, error: FitError) -> FitError:
         if len(blank):
             return FitError(
                 f"{setup.recipe.name}: the model is NaN or infinite at {len(blank)} of the rows, "
-                f"first at {rows['source'][blank[0]]}, line {rows['line'][blank[0]]}. The data there "
-                "are numbers, so check the equation, its constants and its starting values"
+                f"first at {rows['source'][blank[0]]}, line {rows['line'][blank[0]]}. The data "
+                "there are numbers, so check the equation, its constants and its starting values"
             )
     return FitError(f"{setup.recipe.name}: {error}")
 

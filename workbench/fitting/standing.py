@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -59,7 +59,9 @@ def current(workspace: Workspace, name: str, *, published: bool = False) -> Fit:
     return Fit(setup, "saved", saved.solved, saved.weightings, stale)
 
 
-def load_fluid(workspace: Workspace, name: str, *, published: bool = False) -> Fluid:
+def load_fluid(
+    workspace: Workspace, name: str, *, published: bool = False, also: Sequence[str] = ()
+) -> Fluid:
     """Return the states of FLUID/NAME, an equation of state, or of a fluid's usual one."""
     from workbench.fluids.fluid import Fluid, route_parts
 
@@ -68,7 +70,7 @@ def load_fluid(workspace: Workspace, name: str, *, published: bool = False) -> F
     info = workspace.recipe(name).fluid
     with info.section.at("route"):
         route = info.section.table("route").raw
-        wanted = [f"{info.name}/{short}" for short in route_parts(route)]
+        wanted = [f"{info.name}/{short}" for short in (*route_parts(route), *also)]
     parts = {
         part.partition("/")[2]: current_model(workspace, part, published=published)
         for part in wanted
@@ -78,11 +80,24 @@ def load_fluid(workspace: Workspace, name: str, *, published: bool = False) -> F
         return Fluid(info.name, eos, parts, route)
 
 
+def doubts(fit: Fit) -> list[str]:
+    """Return what anyone who uses a standing fit must be told, short of scoring its data."""
+    found = [f"out of date (stale): {reason}" for reason in fit.stale]
+    if fit.solved and fit.solved.undetermined:
+        found.append(f"{', '.join(fit.solved.undetermined)} are undetermined by the data")
+    return found
+
+
+def is_surface(recipe: Recipe) -> bool:
+    """Say whether a recipe is that of an equation of state."""
+    form = recipe.form
+    return form is not None and set(form.inputs) == {"T", "rho"} and form.target == "P"
+
+
 def equation_of_state(workspace: Workspace, name: str, *, published: bool = False) -> str:
     """Return FLUID/NAME of the equation of state that a name stands for."""
     if "/" in name:
-        form = workspace.recipe(name).form
-        if form is None or set(form.inputs) != {"T", "rho"} or form.target != "P":
+        if not is_surface(workspace.recipe(name)):
             raise InputError(f"{name} is not an equation of state")
         return name
     known = workspace.names(name)

@@ -47,7 +47,7 @@ def propagate(
     if root is None:
         return {}
     if root.shape[1] > len(varied):  # a joint fit has more directions than this curve needs
-        root = np.linalg.qr(root.T, mode="r").T
+        root = np.transpose(np.linalg.qr(root.T, mode="r"))
     x = np.array([fit.model.values[name] for name in varied])
     variance: dict[str, Any] = {}
     for direction in root.T:

@@ -1,0 +1,81 @@
+"""Arguments that several calls share, and the way in which they warn."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypedDict
+
+import numpy as np
+
+from workbench.data import SI_UNITS, ReadOptions, parse_value
+from workbench.errors import InputError, WorkbenchWarning, suggest
+from workbench.fitting.sources import with_known_fluids
+from workbench.fitting.workspace import Workspace
+from workbench.fluids.constants import parse_constant
+
+Folder = str | PathLike[str] | None
+_PACKAGE = str(Path(__file__).parents[1])
+
+
+class Reading(TypedDict, total=False):
+    """What a file does not say for itself. See docs/reading.md."""
+
+    kind: str | None
+    columns: str | Sequence[str] | Mapping[str, str] | None
+    units: Mapping[str, str] | None
+    sheet: str | None
+    compound: str | None
+    scale: str | None
+    molar_mass: float | str | None
+    author: str | None
+    encoding: str | None
+    decimal: str | None
+
+
+def read_options(reading: Reading, workspace: Workspace) -> ReadOptions:
+    """Check the keywords that say how to read a file."""
+    given: dict[str, Any] = {key: value for key, value in reading.items() if value is not None}
+    for key in reading:
+        if key not in Reading.__optional_keys__:
+            known = sorted(Reading.__optional_keys__)
+            raise TypeError(f'unexpected keyword argument "{key}"; {suggest(key, known)}')
+    if "molar_mass" in given:
+        given["molar_mass"] = parse_constant("molar_mass", given["molar_mass"], None)
+    return with_known_fluids(ReadOptions(**given), workspace)
+
+
+def several(value: Any) -> list[Any]:
+    """Return a list of none, one or several paths, frames or names."""
+    if value is None:
+        return []
+    single = isinstance(value, str | PathLike | Mapping) or hasattr(value, "columns")
+    return [value] if single or not isinstance(value, Iterable) else list(value)
+
+
+def numbers(value: Any, quantity: str, molar_mass: float | None) -> Any:
+    """Return an array in SI from numbers, or from texts that may carry a unit."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "US" or (array.dtype.kind == "O" and array.size):
+            known = quantity if quantity in SI_UNITS else "Z"
+            cells = array.ravel().tolist()
+            parsed = [parse_value(x, known, molar_mass) if isinstance(x, str) else x for x in cells]
+            array = np.reshape(parsed, array.shape)
+        return array.astype(float, casting="same_kind")
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        raise InputError(f"{quantity} must be a number or an array of numbers") from None
+
+
+def warn(messages: Iterable[str], name: str = "") -> None:
+    """Issue each message as a `WorkbenchWarning`, from the line of the caller's own code."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    for message in messages:
+        warnings.warn(f"{name}: {message}" if name else message, WorkbenchWarning, stacklevel=level)

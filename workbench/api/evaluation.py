@@ -1,0 +1,119 @@
+"""States of a fluid, or values of one correlation, as columns with their uncertainties."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.api.arguments import numbers, warn
+from workbench.api.prediction import predict
+from workbench.errors import InputError
+from workbench.fitting import Fit, Workspace, standing
+from workbench.fitting.fluid_info import FluidInfo
+from workbench.fitting.uncertainty import covariance_root, propagate
+from workbench.fluids.fluid import Fluid, describe_flags, states
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Columns = dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Columns in molar SI, with what a reader must know of them."""
+
+    title: str
+    columns: Columns
+    fluid: FluidInfo
+    notes: list[str] = field(default_factory=list)
+
+    def render(self, format: str) -> str:
+        """Return the table in one of the report formats."""
+        from workbench.reporting.tables import render_columns
+
+        units, mass = self.fluid.units, self.fluid.molar_mass
+        return render_columns(
+            self.title, self.columns, format, units=units, molar_mass=mass, notes=self.notes
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the columns under their bare names."""
+        import pandas as pd
+
+        return pd.DataFrame(self.columns)
+
+
+def provenance(fit: Fit) -> list[str]:
+    """Warn if a standing fit is in doubt, and return a note of which coefficients it has."""
+    warn(standing.doubts(fit), fit.name)
+    origin = "the saved refit" if fit.origin == "saved" else "the published coefficients"
+    return [f"From {origin} of {fit.name}; temperature scale {fit.recipe.fluid.scale_text}."]
+
+
+def evaluate(
+    space: Workspace, name: str, given: Mapping[str, Any], saturated: str | None, published: bool
+) -> Sheet:
+    """Return whole states if `name` is a fluid or an equation of state, or else one quantity."""
+    if "/" not in name or standing.is_surface(space.recipe(name)):
+        name = standing.equation_of_state(space, name, published=published)
+    fit = standing.current(space, name, published=published)
+    info, notes = fit.recipe.fluid, provenance(fit)
+    given = {key: numbers(value, key, info.molar_mass) for key, value in given.items()}
+    if len({x.size for x in given.values()} - {1}) > 1:
+        raise InputError(f"give {' and '.join(given)} equally often, or one of them once")
+    if standing.is_surface(fit.recipe):
+        columns = _states(space, fit, given, saturated, published)
+        failed = np.isnan(columns["P"]) | np.isnan(columns["rho"])
+    else:
+        columns, failed = _values(fit, _completed(space, fit, given, saturated, published))
+    flags = describe_flags(columns["flag"])
+    if failed.all():
+        raise InputError(f"{name}: {flags}")
+    warn(filter(None, [flags]), name)
+    return Sheet(name, columns, info, notes)
+
+
+def _states(
+    space: Workspace, fit: Fit, given: Columns, saturated: str | None, published: bool
+) -> Columns:
+    if "T" not in given or len(given) + (saturated is not None) != 2:
+        raise InputError("a state needs --T, and one of --P, --rho and --saturated")
+    fluid = standing.load_fluid(space, fit.name, published=published)
+    route = fit.recipe.fluid.section.table("route").raw
+
+    def calculate(model: Any) -> Columns:
+        other = Fluid(fluid.name, model, fluid.parts, route)
+        found = states(other, saturated=saturated, **given)
+        return {key: x for key, x in found.items() if x.dtype.kind == "f" and key not in given}
+
+    columns = states(fluid, saturated=saturated, **given)
+    return columns | {f"u_{key}": u for key, u in propagate(fit, calculate).items()}
+
+
+def _completed(
+    space: Workspace, fit: Fit, given: Columns, saturated: str | None, published: bool
+) -> Columns:
+    """Fill in P or ρ from the fluid's states, for a correlation that takes them beside T."""
+    inputs = fit.model.form.inputs
+    if len(inputs) > 1 and "T" in given and len(given) + (saturated is not None) == 2:
+        if set(given) != set(inputs):
+            fluid = standing.load_fluid(space, fit.recipe.fluid.name, published=published)
+            found = states(fluid, saturated=saturated, **given)
+            warn(filter(None, [describe_flags(found["flag"])]), fluid.eos.name)
+            return {name: found[name] for name in inputs}
+    elif saturated:
+        raise InputError(f"{fit.name} takes only {' and '.join(inputs)}, and no --saturated")
+    return given
+
+
+def _values(fit: Fit, given: Columns) -> tuple[Columns, NDArray[np.bool_]]:
+    found = [predict(fit, given, quantity) for quantity in fit.model.form.outputs]
+    columns = {**found[0].inputs, **{each.quantity: each.value for each in found}}
+    if covariance_root(fit) is not None:
+        columns |= {f"u_{each.quantity}": each.uncertainty() for each in found}
+    return {**columns, "flag": found[0].flags}, np.isnan(found[0].value)

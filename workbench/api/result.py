@@ -1,0 +1,271 @@
+"""What a fit gives its user."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbench.api.arguments import warn
+from workbench.api.prediction import Prediction, predict
+from workbench.errors import FitError, InputError, suggest
+from workbench.fitting import Fit, Workspace, current
+from workbench.fitting.changes import Change
+from workbench.fitting.saved import save
+
+if TYPE_CHECKING:
+    import lmfit
+    import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from workbench.api.resampled import Resampled
+
+EXPORTS = ("python", "thermo", "coolprop")
+
+
+class Result:
+    """A correlation with its data: refitted, saved or as published. Values are in molar SI."""
+
+    def __init__(
+        self, fit: Fit, workspace: Workspace | None = None, change: Change | None = None
+    ) -> None:
+        self._fit, self._workspace, self._change = fit, workspace, change
+
+    @property
+    def name(self) -> str:
+        """FLUID/NAME, or the form that was fitted."""
+        return self._fit.name
+
+    @property
+    def origin(self) -> str:
+        """Where the coefficients come from: "refit", "saved" or "published"."""
+        return self._fit.origin
+
+    @property
+    def converged(self) -> bool:
+        """Whether the solver reached a minimum."""
+        return self._fit.converged
+
+    @property
+    def n(self) -> int:
+        """The number of rows fitted."""
+        return self._fit.summary.n
+
+    @property
+    def rms_percent(self) -> float | None:
+        """√(Σd²/n) over the fitted rows, with d = 100·(measured − calculated)/|calculated|."""
+        return self._fit.summary.rms_percent
+
+    @property
+    def weighted_rms_percent(self) -> float | None:
+        """√(Σw·d²/Σw) over the fitted rows."""
+        return self._fit.summary.weighted_rms_percent
+
+    @property
+    def warnings(self) -> list[str]:
+        """What to know before trusting the fit."""
+        return [*self._fit.warnings, *(self._change.warnings if self._change else ())]
+
+    @property
+    def notices(self) -> list[str]:
+        """What was assumed in reading and fitting."""
+        return list(self._fit.notices)
+
+    @cached_property
+    def params(self) -> lmfit.Parameters:
+        """The coefficients and constants, with `stderr` and `correl` where they are determined."""
+        return _parameters(self._fit)
+
+    def deviations(self) -> pd.DataFrame:
+        """Return a row for each point."""
+        import pandas as pd
+
+        from workbench.reporting.columns import point_columns
+
+        return pd.DataFrame(point_columns(self._fit))
+
+    def by_author(self) -> pd.DataFrame:
+        """Return a row for each author of each dataset."""
+        import pandas as pd
+
+        from workbench.reporting.columns import author_columns
+
+        return pd.DataFrame(author_columns(self._fit))
+
+    def predict(
+        self, *values: Any, uncertainty: bool = False, quantity: str | None = None, **inputs: Any
+    ) -> Any:
+        """Return the curve at its inputs, given in order or by name; with `uncertainty`, a pair.
+
+        The second of the pair is the standard uncertainty from the covariance. Beyond a limit such
+        as Tc the value is NaN; there and outside the fitted range a warning is issued. An equation
+        of state gives P from T and rho, and rho from T and P.
+        """
+        found = self._predict(values, inputs, quantity)
+        if not uncertainty:
+            return found.value[()]
+        if self._fit.solved is None:
+            warn(["published coefficients have no covariance; refit to get one"], self.name)
+        return found.value[()], found.uncertainty()[()]
+
+    def plot(
+        self,
+        kind: str = "deviation",
+        *,
+        ax: Axes | None = None,
+        x: str | None = None,
+        author: str | None = None,
+        limit: float | None = None,
+        dataset: str | None = None,
+        bootstrap: Resampled | None = None,
+    ) -> Figure:
+        """Draw the deviations, or another kind of plot. See docs/plots.md."""
+        from workbench.reporting.plots import plot
+
+        other = self._other() if kind == "compare" else None
+        return plot(
+            self._fit,
+            kind,
+            x=x,
+            ax=ax,
+            author=author,
+            other=other.model if other else None,
+            other_label=other.origin if other else "published",
+            bootstrap=bootstrap._draws if bootstrap else None,
+            limit=limit,
+            dataset=dataset,
+        )
+
+    def report(self, format: str = "text", *, author: str | None = None) -> str:
+        """Return the deviation report as text, csv, json, markdown, latex or html."""
+        from workbench.reporting.report import render_report
+
+        return render_report([self._fit], format, author=author)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the entry that `--json` prints."""
+        from workbench.reporting.records import fit_record
+
+        return {**fit_record(self._fit, change=self._change), "warnings": self.warnings}
+
+    def bootstrap(
+        self, samples: int = 200, *, seed: int = 0, jobs: int | None = None, progress: bool = True
+    ) -> Resampled:
+        """Refit to whole authors drawn with replacement. `jobs` is joblib's `n_jobs`."""
+        from workbench.api.resampled import Resampled
+        from workbench.fitting.resampling import bootstrap
+
+        draws = bootstrap(self._fit, samples, seed, jobs, progress)
+        if draws.failed:
+            text = f"{draws.failed} of {samples} draws of authors leave the fit undetermined"
+            warn([f"{text}, so the spread of the others understates the uncertainty"], self.name)
+        return Resampled(self, draws)
+
+    def validate(self, *, jobs: int | None = None, progress: bool = True) -> pd.DataFrame:
+        """Return each author's deviations from a fit made without them."""
+        import pandas as pd
+
+        from workbench.fitting.resampling import validate
+        from workbench.reporting.records import held_out_record
+
+        return pd.DataFrame([held_out_record(x) for x in validate(self._fit, jobs, progress)])
+
+    def export(self, to: str) -> str:
+        """Return a standalone "python" module, "thermo" arguments or a "coolprop" fluid file."""
+        if to not in EXPORTS:
+            raise InputError(f'cannot export to "{to}"; {suggest(to, EXPORTS)}')
+        if not self.converged:
+            raise FitError(f"{self.name} has not converged, so it is not exported")
+        if to == "python":
+            from workbench.reporting.export_python import to_python
+
+            return to_python(self._fit)
+        if to == "thermo":
+            from workbench.reporting.export_thermo import to_thermo
+
+            return to_thermo(self._fit)
+        from workbench.reporting.export_coolprop import to_coolprop
+
+        return to_coolprop(self._fit)
+
+    def save(self) -> None:
+        """Keep the fit in its workspace, where reports and dependent fits will then find it."""
+        save(self._home(), [self._fit])
+        self._warn_if_not_kept()
+
+    def __repr__(self) -> str:
+        from workbench.reporting.summary import fit_summary
+
+        return fit_summary(self._fit, published=self._published(), change=self._change)
+
+    def _repr_html_(self) -> str:
+        from workbench.reporting.summary import fit_summary_html
+
+        return fit_summary_html(self._fit, self._change)
+
+    def _predict(self, values: Any, inputs: dict[str, Any], quantity: str | None) -> Prediction:
+        names = [name for name in self._fit.model.form.inputs if name not in inputs]
+        if len(values) > len(names):
+            raise InputError(f"{self.name} takes {' and '.join(self._fit.model.form.inputs)}")
+        found = predict(self._fit, {**dict(zip(names, values, strict=False)), **inputs}, quantity)
+        if (found.flags != "").any():
+            from workbench.fluids.fluid import describe_flags
+
+            warn([describe_flags(found.flags.ravel())], self.name)
+        return found
+
+    def _home(self) -> Workspace:
+        """Return the workspace whose own recipe this is."""
+        home = self._workspace
+        if home is None or self._fit.recipe.section.file != f"fits/{self.name}.toml":
+            raise InputError(
+                "only the fit of a recipe can be saved; put the form and its settings in a recipe"
+            )
+        return home
+
+    def _warn_if_not_kept(self) -> None:
+        if any(len(parts) > 1 for parts in self._fit.setup.tables):
+            text = "it is saved, but its new rows are not; it is stale until they are added"
+            warn([f"{text} (workbench add)"], self.name)
+
+    def _published(self) -> Fit | None:
+        if self.origin == "published" or self._workspace is None:
+            return None
+        known = self._workspace.has_published(self.name)
+        return current(self._workspace, self.name, published=True) if known else None
+
+    def _other(self) -> Fit | None:
+        """Return the curve to draw beside this one: the published, the saved, or else a refit."""
+        from workbench.fitting import refit
+
+        if self._workspace is None:
+            return None
+        if self.origin == "published":
+            return refit(self._workspace, self.name)
+        return self._published() or (current(self._workspace, self.name) if self._change else None)
+
+
+def _parameters(fit: Fit) -> lmfit.Parameters:
+    import lmfit
+
+    params, varied, covariance = lmfit.Parameters(), fit.setup.varied, fit.covariance
+    errors = {c.name: c.stderr for c in fit.coefficients}
+    for c in fit.coefficients:
+        low, high = fit.model.form.bounds.get(c.name, (-np.inf, np.inf))
+        low, high = min(low, c.value), max(high, c.value)
+        parameter = lmfit.Parameter(c.name, c.value, vary=c.varied, min=low, max=high)
+        parameter.stderr = c.stderr
+        if c.stderr is not None and covariance is not None:
+            row = zip(varied, covariance[varied.index(c.name)].tolist(), strict=True)
+            parameter.correl = {
+                name: x / (c.stderr * other)
+                for name, x in row
+                if name != c.name and c.stderr and (other := errors[name])
+            }
+        try:
+            params[c.name] = parameter
+        except KeyError:  # lmfit refuses Python's keywords, such as lambda
+            params[f"{c.name}_"] = parameter
+    return params

@@ -1,0 +1,82 @@
+"""The results of a command on a whole fluid."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from html import escape
+from typing import Any
+
+from workbench.api.result import Result
+from workbench.errors import FitError, InputError
+from workbench.fitting.saved import save
+
+
+class Results(Mapping[str, Result]):
+    """Results by FLUID/NAME, in the order of fitting. The bare NAME finds one too.
+
+    `skipped` and `failed` give the reason for each correlation that has no result.
+    """
+
+    def __init__(
+        self,
+        results: Sequence[Result],
+        skipped: Mapping[str, str] | None = None,
+        failed: Mapping[str, str] | None = None,
+    ) -> None:
+        self._results = {result.name: result for result in results}
+        self.skipped, self.failed = dict(skipped or {}), dict(failed or {})
+
+    def __getitem__(self, name: str) -> Result:
+        for key, result in self._results.items():
+            if name in (key, key.partition("/")[2]):
+                return result
+        raise KeyError(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    @property
+    def converged(self) -> bool:
+        """Whether every fit that was tried has converged."""
+        return not self.failed and all(result.converged for result in self.values())
+
+    def report(self, format: str = "text", *, author: str | None = None) -> str:
+        """Return one deviation report on all of them."""
+        from workbench.reporting.report import render_report
+
+        fits = [result._fit for result in self.values()]
+        return render_report(fits, format, author=author, skipped=self._missing())
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        return {
+            "fits": [result.to_dict() for result in self.values()],
+            "skipped": [{"name": name, "reason": why} for name, why in self.skipped.items()],
+            "failed": [{"name": name, "reason": why} for name, why in self.failed.items()],
+        }
+
+    def save(self) -> None:
+        """Keep all the fits in their workspace, or none if any has failed."""
+        if self.failed:
+            raise FitError(f"nothing is saved, since {', '.join(self.failed)} failed")
+        if not self:
+            raise InputError("there is no fit to save")
+        homes = [result._home() for result in self.values()]
+        save(homes[0], [result._fit for result in self.values()])
+        for result in self.values():
+            result._warn_if_not_kept()
+
+    def __repr__(self) -> str:
+        from workbench.reporting.summary import fits_overview
+
+        published = {name: fit for name, x in self.items() if (fit := x._published())}
+        return fits_overview([x._fit for x in self.values()], published, self._missing())
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(repr(self))}</pre>"
+
+    def _missing(self) -> dict[str, str]:
+        return self.skipped | {name: f"failed: {why}" for name, why in self.failed.items()}

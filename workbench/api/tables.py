@@ -1,0 +1,149 @@
+"""Tables of states, tests of consistency, and derived rows made anew."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbench.api.arguments import Folder, numbers, warn
+from workbench.api.evaluation import Sheet, provenance
+from workbench.errors import InputError, suggest
+from workbench.fitting import Workspace, deriving, standing
+from workbench.fitting.scores import percent, summarise
+from workbench.fluids import consistency, tables
+from workbench.fluids.fluid import Fluid, describe_flags
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# By kind of table: its function, the quantity that is held, and those that may give its rows.
+_TABLES: dict[str, tuple[Any, str | None, tuple[str, ...]]] = {
+    "isobar": (tables.isobar, "P", ("T",)),
+    "isotherm": (tables.isotherm, "T", ("P", "rho")),
+    "isochore": (tables.isochore, "rho", ("T",)),
+    "saturation": (tables.saturation_table, None, ("T",)),
+    "critical_isotherm": (tables.critical_isotherm, None, ("rho",)),
+    "inversion": (tables.inversion, None, ("T",)),
+}
+TESTS = ("clapeyron", "loop")
+
+
+def table(
+    name: str,
+    kind: str,
+    *,
+    T: Any = None,
+    P: Any = None,
+    rho: Any = None,
+    published: bool = False,
+    workspace: Folder = None,
+) -> pd.DataFrame:
+    """Return an "isobar", "isotherm" or "isochore" at the value given, or the table of
+    "saturation", the "critical_isotherm" or the Joule-Thomson "inversion" locus, in molar SI.
+
+    Another of T, P and rho may give the rows.
+    """
+    given = {"T": T, "P": P, "rho": rho}
+    return table_sheet(Workspace.find(workspace), name, kind, given, published).to_frame()
+
+
+def check(
+    name: str, test: str = "clapeyron", *, published: bool = False, workspace: Folder = None
+) -> pd.DataFrame:
+    """Return a test of a fluid's consistency, in molar SI.
+
+    "clapeyron" sets the measured heats of vaporization beside T·(dP/dT)·Δv. "loop" sets H and S of
+    the saturated liquid by the fluid's route beside those by Clapeyron's equation.
+    """
+    return check_sheet(Workspace.find(workspace), name, test, published).to_frame()
+
+
+def derive(
+    fluid: str, *, save: bool = False, published: bool = False, workspace: Folder = None
+) -> pd.DataFrame:
+    """Return a fluid's derived rows beside new values from its current fits, in molar SI.
+
+    `save` writes the new values into the datasets, and keeps the first ones in each row's note.
+    """
+    return derive_sheet(Workspace.find(workspace), fluid, save, published).to_frame()
+
+
+def table_sheet(
+    space: Workspace, name: str, kind: str, given: dict[str, Any], published: bool
+) -> Sheet:
+    """Return `table` with its title and notes."""
+    if kind not in _TABLES:
+        raise InputError(f'unknown table "{kind}"; {suggest(kind, _TABLES)}')
+    function, held, grids = _TABLES[kind]
+    fluid, sheet = _fluid(space, name, published)
+    mass = sheet.fluid.molar_mass
+    values = {key: numbers(x, key, mass) for key, x in given.items() if x is not None}
+    words = kind.replace("_", " ")
+    if held and (held not in values or values[held].size != 1):
+        raise InputError(f"an {kind} needs one value of {held}")
+    if len(values) > 1 + bool(held) or values.keys() - {held, *grids}:
+        raise InputError(f"the rows of the {words} table are given by {' or '.join(grids)} alone")
+    fixed = [values.pop(held).item()] if held else []
+    columns = function(fluid, *fixed, **values)
+    if "flag" in columns:
+        warn(filter(None, [describe_flags(columns["flag"])]), sheet.title)
+    return Sheet(f"{sheet.title}: {words}", columns, sheet.fluid, sheet.notes)
+
+
+def check_sheet(space: Workspace, name: str, test: str, published: bool) -> Sheet:
+    """Return `check` with its title and notes."""
+    if test not in TESTS:
+        raise InputError(f'unknown test "{test}"; {suggest(test, TESTS)}')
+    fluid, sheet = _fluid(space, name, published)
+    heats = space.dataset(fluid.name, "heat_of_vaporization").columns
+    if test == "loop":
+        title, columns = "loop closure of the saturated liquid", consistency.loop_closure(fluid)
+    elif len(heats["T"]):
+        title = "heats of vaporization against Clapeyron's equation"
+        columns = {key: heats[key] for key in ("author_id", "author", "origin")}
+        columns |= consistency.clapeyron_heats(fluid, heats["T"], heats["Hvap"])
+    else:
+        title, columns = "heats of vaporization by Clapeyron", consistency.clapeyron_heats(fluid)
+    notes = [
+        f"RMS deviation in {key.removesuffix('_deviation')}: {rms:.3g} %."
+        for key, d in columns.items()
+        if key.endswith("_deviation") and (rms := summarise(d, np.ones(len(d))).rms_percent)
+    ]
+    return Sheet(f"{sheet.title}: {title}", columns, sheet.fluid, [*notes, *sheet.notes])
+
+
+def derive_sheet(space: Workspace, fluid: str, save: bool, published: bool) -> Sheet:
+    """Return `derive` with its title and notes."""
+    space.fluid(fluid)
+    with space.writing() if save else nullcontext():
+        sheet = _fluid(space, fluid, published)[1]
+        found = deriving.regenerate(space, fluid, published=published)
+        if save:
+            deriving.keep(space, fluid, found)
+    parts, notes = [], []
+    for each in found:
+        rows, old = each.table.columns, each.table.columns[each.quantity]
+        change, label = percent(each.values, old), f"{each.dataset}, ID {rows['author_id'][0]}"
+        names = {"dataset": each.dataset, "method": each.method, "quantity": each.quantity}
+        parts.append(
+            {key: np.full(len(old), text, dtype=object) for key, text in names.items()}
+            | {"author_id": rows["author_id"], "T": rows["T"], "stored": old}
+            | {"regenerated": each.values, "change_percent": change}
+        )
+        if (largest := summarise(change, np.ones(len(old))).max_percent) is not None:
+            notes.append(f"{label}: {len(old)} rows, largest change {largest:+.3g} %.")
+        if missing := int(np.isnan(each.values).sum()):
+            warn([f"{label}: {missing} rows cannot be regenerated, and stay as they are"], fluid)
+    columns = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+    notes += ["Stored and regenerated values are in molar SI.", *sheet.notes]
+    return Sheet(f"{fluid}: derived rows", columns, sheet.fluid, notes)
+
+
+def _fluid(space: Workspace, name: str, published: bool) -> tuple[Fluid, Sheet]:
+    """Return a fluid, and an empty sheet that says where its coefficients come from."""
+    name = standing.equation_of_state(space, name, published=published)
+    fit = standing.current(space, name, published=published)
+    sheet = Sheet(name, {}, fit.recipe.fluid, provenance(fit))
+    return standing.load_fluid(space, name, published=published), sheet

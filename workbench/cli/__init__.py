@@ -1,0 +1,27 @@
+"""The command: arguments in, one library call, output out."""
+
+import os
+import sys
+import warnings
+
+from workbench.errors import InputError, WorkbenchError, WorkbenchWarning
+
+
+def main() -> None:
+    """Run the command. The exit status is 0 if done, 1 if a fit failed and 2 for bad input."""
+    from workbench.cli.app import app
+    from workbench.cli.output import show_warning, tell
+
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", WorkbenchWarning)
+            warnings.showwarning = show_warning
+            app(prog_name="workbench")
+    except WorkbenchError as error:
+        tell("error", str(error))
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

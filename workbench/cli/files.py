@@ -1,0 +1,104 @@
+"""The commands that look at files or add to a workspace: list, read, init and add."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import workbench as wb
+from workbench.cli import options as o
+from workbench.cli.output import emit, emit_json, note
+from workbench.errors import InputError
+
+
+def list_correlations(
+    context: typer.Context,
+    fluid: Annotated[str | None, o.argument("[FLUID]", "Only this fluid.")] = None,
+    forms: Annotated[bool, o.option("--forms", help="List the named forms instead.")] = False,
+    json: o.Json = False,
+    workspace: o.WorkspaceOption = None,
+) -> None:
+    """List the correlations, or the forms."""
+    from workbench.api.files import form_inventory, inventory
+    from workbench.fitting import Workspace
+    from workbench.reporting.tables import render_columns
+
+    if forms:
+        title, columns = "Forms", form_inventory()
+    else:
+        space = Workspace.find(o.folder(context))
+        where = "the package's own read-only copy" if space.read_only else str(space.root)
+        title, columns = f"Correlations in {where}", inventory(space, fluid)
+    emit(render_columns(title, columns, "json" if json else "text"))
+
+
+def read(
+    context: typer.Context,
+    file: Annotated[str, o.argument("FILE", "CSV, TSV, columns of text, xlsx or ThermoML.")],
+    json: o.Json = False,
+    workspace: o.WorkspaceOption = None,
+    kind: o.Kind = None,
+    columns: o.Columns = None,
+    unit: o.Units = None,
+    sheet: o.Sheet = None,
+    compound: o.Compound = None,
+    scale: o.Scale = None,
+    molar_mass: o.MolarMass = None,
+    author: o.Author = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+) -> None:
+    """Show how a file is understood, in molar SI."""
+    contents = wb.read(file, workspace=o.folder(context), **o.reading(context))
+    note(contents.notices)
+    if json:
+        emit_json(contents.to_dict())
+    else:
+        emit(repr(contents))
+
+
+def init(
+    folder: Annotated[Path, o.argument("DIR", "The folder to make a workspace.")],
+    copied: Annotated[
+        o.Texts,
+        o.option("--from", value="FLUID", help="Copy this shipped fluid. By default, all of them."),
+    ] = None,
+    new: Annotated[
+        o.Texts, o.option("--new", value="FLUID", help="Lay out recipes for a fluid of your own.")
+    ] = None,
+    constants: o.Constants = None,
+) -> None:
+    """Make a workspace. No existing file is changed."""
+    written = wb.init(folder, copied or None, new=new or (), constants=o.pairs(constants, "--set"))
+    emit(f"{folder} is a workspace; {written}")
+
+
+def add(
+    context: typer.Context,
+    fluid: Annotated[str, o.argument("FLUID", "A fluid of the workspace, or a new one.")],
+    files: Annotated[list[str], o.argument("FILE...", "What to add.")],
+    constants: o.Constants = None,
+    workspace: o.WorkspaceOption = None,
+    kind: o.Kind = None,
+    columns: o.Columns = None,
+    unit: o.Units = None,
+    sheet: o.Sheet = None,
+    compound: o.Compound = None,
+    scale: o.Scale = None,
+    molar_mass: o.MolarMass = None,
+    author: o.Author = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+) -> None:
+    """Add a file's rows to a fluid's datasets.
+
+    No row is added twice. A new fluid gets a fluid.toml and first recipes.
+    """
+    if "/" in fluid:
+        raise InputError(f'name the fluid alone, not "{fluid}"; --kind says what the rows are')
+    given = o.pairs(constants, "--set")
+    written = wb.add(
+        fluid, files, constants=given, workspace=o.folder(context), **o.reading(context)
+    )
+    note(written.notices)
+    emit(repr(written))

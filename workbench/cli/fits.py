@@ -1,0 +1,190 @@
+"""The commands that fit: fit, validate and select."""
+
+from typing import Annotated, Any
+
+import typer
+
+import workbench as wb
+from workbench.cli import options as o
+from workbench.cli.output import emit, emit_json, note
+from workbench.errors import FitError, InputError
+
+Method = Annotated[
+    str,
+    o.option(
+        "--method",
+        value="METHOD",
+        help="direct (the default) minimises the reported deviation; original follows the authors.",
+    ),
+]
+Free = Annotated[o.Texts, o.option("--free", value="CONSTANT", help="Fit this constant too.")]
+Exclude = Annotated[
+    o.Texts, o.option("--exclude", value="AUTHOR", help="Compare, but do not fit, this ID or name.")
+]
+
+
+def fit(
+    context: typer.Context,
+    name: Annotated[
+        str | None, o.argument("[FLUID[/NAME]]", "A correlation, or all those of a fluid.")
+    ] = None,
+    form: Annotated[
+        str | None,
+        o.option("--form", value="FORM", help='A named form, or an equation: "ln(P) = A - B/T".'),
+    ] = None,
+    data: o.Data = None,
+    method: Method = "direct",
+    loss: o.Loss = None,
+    free: Free = None,
+    constants: o.Constants = None,
+    start: Annotated[
+        o.Texts, o.option("--start", value="NAME=VALUE", help="Give a starting value.")
+    ] = None,
+    residual: Annotated[
+        str | None,
+        o.option("--residual", value="KIND", help="What to minimise: relative, absolute, density."),
+    ] = None,
+    exclude: Exclude = None,
+    weight: Annotated[
+        o.Texts, o.option("--weight", value="AUTHOR=FACTOR", help="Multiply an author's weights.")
+    ] = None,
+    joint: Annotated[
+        bool, o.option("--joint", help="Fit a fluid's correlations together.")
+    ] = False,
+    max_evaluations: Annotated[
+        int | None, o.option("--max-evaluations", value="N", help="Stop the solver after N.")
+    ] = None,
+    bootstrap: o.Draws = None,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    save: o.Save = False,
+    json: o.Json = False,
+    workspace: o.WorkspaceOption = None,
+    kind: o.Kind = None,
+    columns: o.Columns = None,
+    unit: o.Units = None,
+    sheet: o.Sheet = None,
+    compound: o.Compound = None,
+    scale: o.Scale = None,
+    molar_mass: o.MolarMass = None,
+    author: o.Author = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+) -> None:
+    """Refit correlations, or fit a form to a file.
+
+    A whole fluid is refitted in order, each correlation after those that it stands on. Nothing is
+    written without --save.
+    """
+    if save:
+        from workbench.fitting import Workspace
+
+        Workspace.find(o.folder(context)).check_writable()
+    found = wb.fit(
+        name,
+        form=form,
+        data=data,
+        method=method,
+        loss=loss,
+        free=free or (),
+        constants=o.pairs(constants, "--set"),
+        start=o.pairs(start, "--start"),
+        residual=residual,
+        weights=_factors(weight),
+        exclude=exclude or (),
+        joint=joint,
+        max_evaluations=max_evaluations,
+        workspace=o.folder(context),
+        **o.reading(context),
+    )
+    single = isinstance(found, wb.Result)
+    results = wb.Results([found]) if single else found
+    note(text for result in results.values() for text in result.notices)
+    content: Any = results.to_dict() if json else repr(found)
+    if bootstrap is not None:
+        if not single:
+            raise InputError("--bootstrap takes one correlation; name it as FLUID/NAME")
+        draws = found.bootstrap(bootstrap, seed=seed, jobs=jobs)
+        content = content if json else repr(draws)
+        for key, spread in draws.stderr.items() if json else ():
+            content["fits"][0]["coefficients"][key]["bootstrap_stderr"] = spread
+    _finish(results, content, save)
+
+
+def validate(
+    context: typer.Context,
+    name: o.OneName,
+    data: o.Data = None,
+    method: Method = "direct",
+    loss: o.Loss = None,
+    free: Free = None,
+    exclude: Exclude = None,
+    jobs: o.Jobs = None,
+    json: o.Json = False,
+    workspace: o.WorkspaceOption = None,
+) -> None:
+    """Predict each author from a fit made without them."""
+    from workbench.fitting import Workspace, resampling
+    from workbench.reporting.records import held_out_record
+    from workbench.reporting.summary import validation_text
+
+    Workspace.find(o.folder(context)).recipe(name)
+    result = wb.fit(
+        name,
+        data=data,
+        method=method,
+        loss=loss,
+        free=free or (),
+        exclude=exclude or (),
+        workspace=o.folder(context),
+    )
+    note(result.notices)
+    held_out = resampling.validate(result._fit, jobs, progress=True)
+    if json:
+        emit_json({"name": name, "authors": [held_out_record(x) for x in held_out]})
+    else:
+        emit(validation_text(result._fit, held_out))
+
+
+def select(
+    context: typer.Context,
+    name: o.OneName,
+    terms: Annotated[
+        int | None, o.option("--terms", value="N", help="How many terms to choose.")
+    ] = None,
+    seed: o.Seed = 0,
+    save: Annotated[bool, o.option("--save", help="Write the choice into the recipe.")] = False,
+    json: o.Json = False,
+    workspace: o.WorkspaceOption = None,
+) -> None:
+    """Choose the terms of a linear form from a bank."""
+    result = wb.select(name, terms, seed=seed, save=save, workspace=o.folder(context))
+    results = wb.Results([result])
+    _finish(results, results.to_dict() if json else repr(result), save=False)
+    if save:
+        note([f"saved the terms in fits/{name}.toml, and the fit in fits/{name}.json"])
+
+
+def _finish(results: "wb.Results", content: Any, save: bool) -> None:
+    """Save and print. A fit that has failed is printed too, but not saved."""
+    if save and results.converged:
+        results.save()
+        note(f"saved fits/{name}.json" for name in results)
+    if isinstance(content, str):
+        emit(content)
+    else:
+        emit_json(content)
+    if not results.converged:
+        failed = [*results.failed, *(name for name, x in results.items() if not x.converged)]
+        what = "has failed" if results.failed else "has not converged"
+        raise FitError(f"the fit of {', '.join(failed)} {what}" + (", so nothing is saved" * save))
+
+
+def _factors(texts: o.Texts) -> dict[str, float]:
+    factors = {}
+    for author, text in o.pairs(texts, "--weight").items():
+        try:
+            factors[author] = float(text)
+        except ValueError:
+            raise InputError(f'--weight "{author}={text}": the factor must be a number') from None
+    return factors

@@ -1,0 +1,57 @@
+"""Results go to stdout or a file; warnings, notices and errors to stderr."""
+
+import re
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from workbench.errors import InputError
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_SUFFIXES = {
+    **{".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"},
+    **{".html": "html", ".htm": "html"},
+}
+
+
+def tell(label: str, message: str) -> None:
+    """Print one line to stderr. Control characters in users' text are shown, not obeyed."""
+    text = _CONTROL.sub(lambda match: ascii(match[0])[1:-1], message)
+    print(f"{label}: {text}", file=sys.stderr)
+
+
+def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    """Stand in for `warnings.showwarning`."""
+    tell("warning", str(message))
+
+
+def note(messages: Iterable[str]) -> None:
+    """Print each notice once."""
+    for message in dict.fromkeys(messages):
+        tell("note", message)
+
+
+def format_of(given: str | None, path: Path | None) -> str:
+    """Return the format asked for, or the one that the file's suffix implies."""
+    return given or _SUFFIXES.get(path.suffix.lower() if path else "", "text")
+
+
+def emit(text: str, path: Path | None = None) -> None:
+    """Print a result, or write it to a file."""
+    text = text if text.endswith("\n") else text + "\n"
+    if path is None:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+        return
+    try:
+        path.write_text(text, encoding="utf-8", newline="")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def emit_json(content: Any) -> None:
+    """Print JSON."""
+    from workbench.reporting.records import to_json
+
+    emit(to_json(content))

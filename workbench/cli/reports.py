@@ -1,0 +1,99 @@
+"""The commands that present a standing fit: report, plot and export."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import workbench as wb
+from workbench.cli import options as o
+from workbench.cli.output import emit, format_of, note
+
+AuthorFilter = Annotated[
+    str | None, o.option("--author", value="ID_OR_NAME", help="Only this author's rows.")
+]
+
+
+def report(
+    context: typer.Context,
+    name: o.Name,
+    published: o.Published = False,
+    author: AuthorFilter = None,
+    format: o.Format = None,
+    output: o.Output = None,
+    workspace: o.WorkspaceOption = None,
+) -> None:
+    """Print the deviation tables, by point and by author."""
+    format = format_of(format, output)
+    found = wb.current(name, published=published, workspace=o.folder(context))
+    text = found.report(format, author=author)
+    if format == "csv":  # which has no place for words
+        results = wb.Results([found]) if isinstance(found, wb.Result) else found
+        note(f"{key}: {_origin(result)}" for key, result in results.items())
+        note(f"{key}: {line}" for key, result in results.items() for line in result._fit.excluded)
+        note(f"{key} is skipped: {why}" for key, why in results.skipped.items())
+    emit(text, output)
+
+
+def plot(
+    context: typer.Context,
+    name: o.OneName,
+    output: Annotated[Path, o.option("-o", "--output", value="FILE", help="A .png, .pdf or .svg.")],
+    published: o.Published = False,
+    kind: Annotated[
+        str,
+        o.option(
+            "--kind",
+            value="KIND",
+            help="deviation (the default), del_t, residual, panels, map, compare or curve.",
+        ),
+    ] = "deviation",
+    x: Annotated[str | None, o.option("--x", value="Q", help="The axis: T, P or rho.")] = None,
+    author: AuthorFilter = None,
+    limit: Annotated[
+        float | None, o.option("--limit", value="L", help="Half the range of the deviation axis.")
+    ] = None,
+    dataset: Annotated[
+        str | None, o.option("--dataset", value="KIND", help="One dataset of a fit to several.")
+    ] = None,
+    bootstrap: o.Draws = None,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    workspace: o.WorkspaceOption = None,
+) -> None:
+    """Draw the deviations, with a marker for each author."""
+    from workbench.reporting.plots import save_figure
+
+    result = _one(context, name, published)
+    draws = None if bootstrap is None else result.bootstrap(bootstrap, seed=seed, jobs=jobs)
+    figure = result.plot(kind, x=x, author=author, limit=limit, dataset=dataset, bootstrap=draws)
+    save_figure(figure, output)
+
+
+def export(
+    context: typer.Context,
+    name: o.OneName,
+    to: Annotated[str, o.option("--to", value="TARGET", help="python, thermo or coolprop.")],
+    published: o.Published = False,
+    output: o.Output = None,
+    workspace: o.WorkspaceOption = None,
+) -> None:
+    """Write a correlation for Python, thermo or CoolProp."""
+    emit(_one(context, name, published).export(to), output)
+
+
+def _one(context: typer.Context, name: str, published: bool) -> Any:
+    from workbench.fitting import Workspace
+
+    Workspace.find(o.folder(context)).recipe(name)
+    result = wb.current(name, published=published, workspace=o.folder(context))
+    note([f"{name}: {_origin(result)}"])
+    return result
+
+
+def _origin(result: "wb.Result") -> str:
+    return (
+        "the saved refit is used"
+        if result.origin == "saved"
+        else "the published coefficients are used"
+    )

@@ -1,0 +1,146 @@
+"""The commands that calculate properties: eval, table, check and derive."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from workbench.cli import options as o
+from workbench.cli.output import emit, format_of, note
+from workbench.errors import InputError
+
+if TYPE_CHECKING:
+    from workbench.api.evaluation import Sheet
+    from workbench.fitting import Workspace
+
+Temperatures = Annotated[
+    o.Texts, o.option("--T", value="VALUE", help='In K, or as in "25 degC". Repeat for more.')
+]
+Pressures = Annotated[o.Texts, o.option("--P", value="VALUE", help='In Pa, or as in "5 MPa".')]
+Densities = Annotated[
+    o.Texts, o.option("--rho", value="VALUE", help='In mol/m3, or as in "500 kg/m3".')
+]
+
+
+def evaluate(
+    context: typer.Context,
+    name: o.Name,
+    T: Temperatures = None,
+    P: Pressures = None,
+    rho: Densities = None,
+    saturated: Annotated[
+        str | None, o.option("--saturated", value="SIDE", help="liquid or vapor.")
+    ] = None,
+    published: o.Published = False,
+    json: o.Json = False,
+    format: o.Format = None,
+    output: o.Output = None,
+    workspace: o.WorkspaceOption = None,
+) -> None:
+    """Calculate a whole state, or one correlation's value.
+
+    A saved refit also gives standard uncertainties, as u_P and so on.
+    """
+    from workbench.api import evaluation
+
+    given = {key: x for key, x in {"T": T, "P": P, "rho": rho}.items() if x}
+    sheet = evaluation.evaluate(_space(context), name, given, saturated, published)
+    _show(sheet, "json" if json else format, output)
+
+
+def table(
+    context: typer.Context,
+    name: o.Name,
+    isobar: Annotated[str | None, o.option("--isobar", value="P", help="At this pressure.")] = None,
+    isotherm: Annotated[
+        str | None, o.option("--isotherm", value="T", help="At this temperature.")
+    ] = None,
+    isochore: Annotated[
+        str | None, o.option("--isochore", value="RHO", help="At this density.")
+    ] = None,
+    saturation: Annotated[bool, o.option("--saturation", help="Both saturated phases.")] = False,
+    critical_isotherm: Annotated[
+        bool, o.option("--critical-isotherm", help="P and its slope around the critical point.")
+    ] = False,
+    inversion: Annotated[
+        bool, o.option("--inversion", help="The Joule-Thomson inversion locus.")
+    ] = False,
+    T: Temperatures = None,
+    P: Pressures = None,
+    rho: Densities = None,
+    published: o.Published = False,
+    json: o.Json = False,
+    format: o.Format = None,
+    output: o.Output = None,
+    workspace: o.WorkspaceOption = None,
+) -> None:
+    """Tabulate states along an isobar, an isotherm or another line.
+
+    --T, --P or --rho may give the rows.
+    """
+    from workbench.api.tables import table_sheet
+
+    held = {"isobar": "P", "isotherm": "T", "isochore": "rho"}
+    kinds = (*held, "saturation", "critical_isotherm", "inversion")
+    asked = [kind for kind in kinds if context.params[kind]]
+    if len(asked) != 1:
+        flags = ", ".join("--" + kind.replace("_", "-") for kind in kinds)
+        raise InputError(f"give one of {flags}")
+    given: dict[str, Any] = {"T": T or None, "P": P or None, "rho": rho or None}
+    if quantity := held.get(asked[0]):
+        if given[quantity]:
+            raise InputError(f"--{asked[0]} gives {quantity} already; leave out --{quantity}")
+        given[quantity] = context.params[asked[0]]
+    sheet = table_sheet(_space(context), name, asked[0], given, published)
+    _show(sheet, "json" if json else format, output)
+
+
+def check(
+    context: typer.Context,
+    name: o.Name,
+    loop: Annotated[
+        bool, o.option("--loop", help="Close the loop to the saturated liquid instead.")
+    ] = False,
+    published: o.Published = False,
+    json: o.Json = False,
+    format: o.Format = None,
+    output: o.Output = None,
+    workspace: o.WorkspaceOption = None,
+) -> None:
+    """Test heats of vaporization against Clapeyron's equation."""
+    from workbench.api.tables import check_sheet
+
+    sheet = check_sheet(_space(context), name, "loop" if loop else "clapeyron", published)
+    _show(sheet, "json" if json else format, output)
+
+
+def derive(
+    context: typer.Context,
+    fluid: o.FluidName,
+    save: Annotated[bool, o.option("--save", help="Write them into the datasets.")] = False,
+    published: o.Published = False,
+    json: o.Json = False,
+    format: o.Format = None,
+    output: o.Output = None,
+    workspace: o.WorkspaceOption = None,
+) -> None:
+    """Regenerate a fluid's derived rows from its current fits."""
+    from workbench.api.tables import derive_sheet
+
+    _show(derive_sheet(_space(context), fluid, save, published), "json" if json else format, output)
+    if save:
+        note([f"the datasets are changed; refit with: workbench fit {fluid} --save"])
+
+
+def _space(context: typer.Context) -> "Workspace":
+    from workbench.fitting import Workspace
+
+    return Workspace.find(o.folder(context))
+
+
+def _show(sheet: "Sheet", format: str | None, output: Path | None) -> None:
+    format = format_of(format, output)
+    text = sheet.render(format)
+    if format in ("csv", "json"):  # which have no place for words
+        note(sheet.notes)
+    emit(text, output)
