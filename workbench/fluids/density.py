@@ -18,7 +18,7 @@ from workbench.fluids.isotherm import (
     require_eos,
 )
 from workbench.fluids.roots import Array, flat
-from workbench.fluids.saturation import boundary_density, boundary_pressure
+from workbench.fluids.saturation import boundary_density, vapor_pressure
 from workbench.forms.goodwin_eos_base import GoodwinEquation
 
 SIDES = ("liquid", "vapor")
@@ -77,7 +77,7 @@ def _from_boundary(eos: Correlation, T: Array, P: Array, phase: str | None) -> A
     low, high = np.zeros(T.shape), np.full(T.shape, np.inf)
     stable = np.ones(T.shape, dtype=bool)
     below = np.flatnonzero(Tc > T)
-    Ps = boundary_pressure(eos, T[below])
+    Ps = vapor_pressure(eos, T[below])
     dense = P[below] >= Ps
     for side, natural in zip(SIDES, (dense, ~dense), strict=True):
         chosen = natural if phase is None else np.full(below.size, phase == side)
@@ -117,7 +117,7 @@ def _isotherms(eos: Correlation) -> tuple[Array, Array]:
     T = eos.values["Tc"] * _ISOTHERMS[:, None]
     rho = np.linspace(0, 1.1 * eos.values["rhot"], 240)
     liquid, vapor = (boundary_density(eos, T[:, 0], side)[:, None] for side in SIDES)
-    P = np.where((rho > vapor) & (rho < liquid), boundary_pressure(eos, T), eos(T=T, rho=rho))
+    P = np.where((rho > vapor) & (rho < liquid), vapor_pressure(eos, T), eos(T=T, rho=rho))
     keys = np.maximum.accumulate(np.nan_to_num(_squash(P)), axis=1) + np.arange(T.size)[:, None]
     return keys.ravel(), np.tile(rho, T.size)
 

@@ -32,7 +32,7 @@ def saturation(eos: Correlation, T: ArrayLike) -> tuple[Array, Array, Array]:
     distinct, index = np.unique(np.where(T > 0, T, np.nan), return_inverse=True)
     if isinstance(eos.form, GoodwinEquation):
         sides = [boundary_density(eos, distinct, side) for side in ("liquid", "vapor")]
-        found = np.array([boundary_pressure(eos, distinct), *sides])
+        found = np.array([vapor_pressure(eos, distinct), *sides])
     else:
         batches = np.array_split(distinct, distinct.size // _BATCH + 1)
         with np.errstate(all="ignore"):
@@ -68,8 +68,10 @@ def liquid_slope(eos: Correlation, T: Array, liquid: Array) -> Array:
         return np.asarray((pressure_slope(eos, T) - dPdT) / dPdrho)
 
 
-def boundary_pressure(eos: Correlation, T: Array) -> Array:
-    """Return the vapor pressure that one of Goodwin's equations stands on."""
+def vapor_pressure(eos: Correlation, T: Array) -> Array:
+    """Return the pressure of `saturation` alone, which for Goodwin's equations is quicker."""
+    if not isinstance(eos.form, GoodwinEquation):
+        return saturation(eos, T)[0]
     return np.where(eos.values["Tc"] >= T, eos.upstream["vapor_pressure"](T=T), np.nan)
 
 
@@ -87,7 +89,7 @@ def boundary_density(eos: Correlation, T: Array, side: str) -> Array:
             if side == "liquid":
                 start, ends = rhoc * (1 + 2.2 * shape), (rhoc, np.inf)
             else:
-                gas = boundary_pressure(eos, below) / (eos.values["R"] * below)
+                gas = vapor_pressure(eos, below) / (eos.values["R"] * below)
                 start, ends = np.maximum(gas, rhoc * (1 - 2 * shape)), (0.0, rhoc)
         rho = rising_root(
             lambda x, _: [sign * part for part in curve.derivatives("rho", 1, rho=x)],

@@ -17,7 +17,7 @@ from workbench.fluids.caloric import expansion_heat
 from workbench.fluids.fluid import Fluid
 from workbench.fluids.isotherm import dense_end
 from workbench.fluids.roots import Array, flat, rising_root
-from workbench.fluids.saturation import pressure_slope, saturation, two_phase
+from workbench.fluids.saturation import pressure_slope, saturation, two_phase, vapor_pressure
 from workbench.fluids.states import Columns, states
 
 _PRESSURES = np.outer(10.0 ** np.arange(4, 9), [1, 1.5, 2, 3, 4, 5, 6, 7, 8]).ravel()  # Pa
@@ -34,8 +34,10 @@ def isobar(fluid: Fluid, P: float, T: ArrayLike | None = None) -> Columns:
         grid = np.union1d(grid, melts)
     table = states(fluid, grid, P=P)
     parts = [_fluid_rows(table) if T is None else table]
-    boils = _last(lambda x: saturation(fluid.eos, x)[0] <= P, *_ends(fluid, grid, T is None))
-    if boils.size and abs(saturation(fluid.eos, boils)[0][0] - P) < 1e-8 * P:
+    boils = _last(lambda x: vapor_pressure(fluid.eos, x) <= P, *_ends(fluid, grid, T is None))
+    if boils.size and abs(vapor_pressure(fluid.eos, boils)[0] - P) < 1e-8 * P:
+        apart = ~(abs(parts[0]["T"] / boils - 1) < 1e-10)  # any other is a saturated row itself
+        parts = [{name: column[apart] for name, column in parts[0].items()}]
         parts += [states(fluid, boils, saturated=side) for side in ("liquid", "vapor")]
     return _joined(parts, "T")
 
@@ -152,7 +154,7 @@ def saturation_temperatures(fluid: Fluid, ends: bool = False) -> Array:
     grid = temperatures(fluid, 5)
     if ends:
         grid = np.union1d(grid, [_span(fluid)[0], fluid.eos.values.get("Tc", grid[0])])
-    grid = grid[np.isfinite(saturation(fluid.eos, grid)[0])]
+    grid = grid[np.isfinite(vapor_pressure(fluid.eos, grid))]
     if not grid.size:
         raise InputError(f"{fluid.eos.name} has no saturated states within its range")
     return grid

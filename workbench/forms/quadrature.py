@@ -9,6 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.forms.jet import Jet, Number, derivatives
+from workbench.forms.recording import Recording
+
+NODES = 48
 
 
 @cache
@@ -19,16 +22,18 @@ def gauss(nodes: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
 
 
 def integral(function: Callable[[Number], Number], low: Number, high: Number) -> Number:
-    """Return ∫ function(x) dx between two positive limits, by 48 nodes spaced in ln x.
+    """Return ∫ function(x) dx between two positive limits, by `NODES` nodes spaced in ln x.
 
     The integrand must be smooth. `high` may be a jet, and the integrand then takes jets too.
     """
+    if isinstance(high, Recording):
+        return high.integral_from(low, function)
     if isinstance(high, Jet):
         end, order = high.parts[0], len(high.parts) - 1
         slopes = derivatives(function, end, max(order - 1, 0))
         return high.compose([integral(function, low, end), *slopes])
     span = np.log(high / low)
     shape = (-1,) + (1,) * max(np.ndim(span), np.ndim(function(high)))
-    u, w = (part.reshape(shape) for part in gauss(48))
+    u, w = (part.reshape(shape) for part in gauss(NODES))
     x = low * np.exp(span * u)
     return span * np.sum(w * x * function(x), axis=0)
