@@ -17,6 +17,7 @@ from workbench.fitting.recipe import DataSpec, Recipe
 from workbench.fitting.section import Amount, resolve
 from workbench.fluids.correlation import Correlation
 from workbench.forms.base import Limit
+from workbench.forms.helmholtz_base import HelmholtzForm
 
 # Kinds of dataset that end at the critical point.
 SATURATION_KINDS = (
@@ -58,12 +59,28 @@ def comparison_for(recipe: Recipe, model: Correlation, spec: DataSpec) -> Compar
     form = model.form
     if spec.residual == "density" and "rho" in form.inputs:
         return InDensity("rho")
+    if isinstance(form, HelmholtzForm) and spec.kind not in ("pvt", "columns"):
+        from workbench.fitting.helmholtz_comparisons import derived_comparison
+
+        with recipe.section.at("also"):
+            return derived_comparison(model, spec.kind, spec.quantity)
     if spec.quantity not in form.outputs:
         raise InputError(
             f"{recipe.section.file}: {form.name} gives {', '.join(form.outputs)}, "
             f"so it cannot be fitted to the {spec.quantity} of {spec.kind} data"
         )
     return Comparison(spec.quantity)
+
+
+def with_boundary(blocks: Sequence[Block], model: Correlation) -> tuple[Block, ...]:
+    """Let the blocks that solve for saturation start from what all the blocks say of it."""
+    if len(blocks) == 1 or not isinstance(model.form, HelmholtzForm):
+        return tuple(blocks)
+    from workbench.fitting.helmholtz_comparisons import guided
+    from workbench.fitting.rough_boundary import RoughBoundary
+
+    rough = RoughBoundary(model, [(block.spec.kind, block.rows) for block in blocks])
+    return tuple(replace(block, comparison=guided(block.comparison, rough)) for block in blocks)
 
 
 def make_block(
@@ -85,6 +102,12 @@ def make_block(
             )
         blank = np.flatnonzero(np.isnan(table.columns[name]))
         table = table.without(dict.fromkeys(blank.tolist(), f"{name} is blank"))
+    for name, fraction in spec.carried.items():
+        if name not in comparison.columns(model):
+            raise InputError(f"{model.name}: an uncertainty of {name} cannot be carried here")
+        own = table.columns.get(f"u_{name}", np.nan)
+        assumed = np.where(own > 0, own, fraction * np.abs(table.columns[name]))
+        table = replace(table, columns={**table.columns, f"u_{name}": assumed})
     for name, (low, high) in spec.rows.items():
         if name not in table.columns:
             raise InputError(f'{model.name}: [rows] names "{name}"; {suggest(name, table.columns)}')

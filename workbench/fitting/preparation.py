@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from workbench.data import Author, Table
 from workbench.errors import InputError, suggest
-from workbench.fitting.blocks import Block, comparison_for, make_block, weigh_authors
+from workbench.fitting.blocks import Block, comparison_for, make_block, weigh_authors, with_boundary
 from workbench.fitting.models import SHARED, build_model, users_of
 from workbench.fitting.recipe import METHODS, Recipe
 from workbench.fluids.constants import DIMENSIONS, parse_constant
@@ -87,7 +87,9 @@ def prepare(
     model = build_model(recipe, upstream, fixed, varied)
     notices = []
     if guessed:
-        notices.append(f"no value is given for {' or '.join(guessed)}, so it is fitted")
+        notices.append(
+            f"{recipe.name}: for want of a value, {' and '.join(guessed)} will be fitted"
+        )
     method = options.method
     if method == "original" and recipe.original is None:
         method = "direct"
@@ -130,7 +132,7 @@ def gather(
             }
             block = replace(block, table=replace(block.table, columns=kept))
         blocks.append(weigh_authors(weigh_authors(block, spec.weights), weights))
-    return tuple(blocks)
+    return with_boundary(blocks, model)
 
 
 def check_alone(setup: Setup) -> None:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from workbench.fitting.equations import named_form
 from workbench.fitting.section import Amount, Amounts, Section
 from workbench.forms.base import Form
 
@@ -38,6 +39,7 @@ class Published:
     coefficients: Mapping[str, float]
     range: Mapping[str, tuple[Amount, Amount]]
     statistics: tuple[Statistic, ...]
+    form: Form | None = None  # with the terms that were published, which may not be the recipe's
 
 
 def parse_published(
@@ -46,7 +48,9 @@ def parse_published(
     """Check a recipe's [published] table."""
     if not section.raw:
         return None
-    section.allow(("coefficients", "n", "note", "range", "statistics", *_HEADLINES))
+    section.allow(("coefficients", "n", "note", "range", "statistics", "terms", *_HEADLINES))
+    if "terms" in section.raw:
+        form = named_form(replace(section, raw={**section.raw, "form": form.name if form else ""}))
     coefficients = section.table("coefficients")
     if form and coefficients.raw:
         coefficients.allow(form.coefficients, "coefficient")
@@ -61,7 +65,8 @@ def parse_published(
         if key in section.raw
     ]
     statistics += [_statistic(part, amounts) for part in section.tables("statistics")]
-    return Published(coefficients.numbers(), amounts.spans(section.table("range")), (*statistics,))
+    spans = amounts.spans(section.table("range"))
+    return Published(coefficients.numbers(), spans, (*statistics,), form)
 
 
 def _statistic(section: Section, amounts: Amounts) -> Statistic:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from workbench.data import KINDS, SI_UNITS, kind_of, parse_value, unit
 from workbench.errors import InputError, suggest
@@ -20,7 +20,7 @@ from workbench.solve import LOSSES
 METHODS = ("direct", "original")
 RESIDUALS = ("relative", "absolute", "density")
 
-_SOURCE_KEYS = ("dataset", "quantity", "residual", "uncertainty", "rows", "weights")
+_SOURCE_KEYS = ("dataset", "quantity", "residual", "uncertainty", "carried", "rows", "weights")
 _COMMON_KEYS = ("format", "source", "note", "published", *_SOURCE_KEYS)
 _KEYS = (
     *_COMMON_KEYS,
@@ -41,6 +41,7 @@ class DataSpec:
     weight: float
     rows: Mapping[str, tuple[Amount, Amount]]
     weights: Mapping[str, float]
+    carried: Mapping[str, float] = field(default_factory=dict)  # fractions, of other columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,6 +203,11 @@ def _data(
         raise section.error("weight", "a weight cannot be negative")
     with section.at("uncertainty"):
         uncertainty = _uncertainty(section.raw.get("uncertainty"), quantity, residual, amounts)
+    carried, fractions = section.table("carried"), {}
+    carried.allow([name for name in ("T", "P") if name in held and name != quantity], "column")
+    for name, value in carried.raw.items():
+        with carried.at(name):
+            fractions[name] = _uncertainty(value, name, "relative", amounts) or 0.0
     return DataSpec(
         dataset=dataset,
         kind=kind,
@@ -211,6 +217,7 @@ def _data(
         weight=section.number("weight", 1.0),
         rows=amounts.spans(section.table("rows")),
         weights=weights.numbers(),
+        carried=fractions,
     )
 
 

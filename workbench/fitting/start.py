@@ -10,11 +10,13 @@ import numpy as np
 from workbench.errors import InputError
 from workbench.fitting.blocks import limits_of
 from workbench.fitting.comparisons import Floats, inputs_of
+from workbench.fitting.helmholtz_start import from_ideal_gas
 from workbench.fitting.objective import gradient
 from workbench.fitting.preparation import Setup
 from workbench.fluids.correlation import Correlation
 from workbench.forms.expression import parse_expression
 from workbench.forms.formula import Formula
+from workbench.forms.helmholtz import Helmholtz
 from workbench.forms.jet import Number, derivatives
 from workbench.solve import solve_linear
 
@@ -65,7 +67,10 @@ def candidates(setup: Setup, bounds: Bounds) -> Iterator[Correlation]:
         trial = model.with_values(
             dict.fromkeys(linear, 0.0) | dict(zip(others, values, strict=True))
         )
-        yield _with_linear_part(setup, trial, linear, [0.0])[0]
+        if isinstance(form, Helmholtz):
+            yield from_ideal_gas(setup, trial)
+        else:
+            yield _with_linear_part(setup, trial, linear, [0.0])[0]
 
 
 def smoother(setup: Setup, model: Correlation) -> list[Correlation]:

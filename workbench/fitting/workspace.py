@@ -121,6 +121,10 @@ class Workspace:
             self._recipes[name] = recipe
         return self._recipes[name]
 
+    def forget(self, name: str) -> None:
+        """Read a recipe again when it is next asked for, as it has been rewritten."""
+        self._recipes.pop(name, None)
+
     def in_order(self, names: Iterable[str]) -> list[str]:
         """Return the correlations so that each comes after those that it depends on."""
         wanted = list(names)
@@ -186,7 +190,8 @@ class Workspace:
             if not self.has_published(name) or not recipe.published or not recipe.form:
                 raise InputError(f"{name} has no published coefficients")
             upstream = {role: self.published_model(x) for role, x in recipe.upstream.items()}
-            model = build_model(recipe, upstream, recipe.published.coefficients)
+            printed = replace(recipe, form=recipe.published.form)
+            model = build_model(printed, upstream, recipe.published.coefficients)
             ranges = {**recipe.range, **recipe.published.range}
             self._published[name] = replace(model, range=stated_range(ranges, model))
         return self._published[name]

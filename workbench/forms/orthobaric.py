@@ -10,6 +10,7 @@ from workbench.forms.families import (
     TRIPLE_TO_CRITICAL,
     UP_TO_TC,
     numbered,
+    require_free_names,
 )
 from workbench.forms.formula import formula, series
 from workbench.forms.registry import register
@@ -76,10 +77,13 @@ def goodwin_vapor_density_1979(name: str, terms: Terms) -> Form:
 
     f = 1 + a u^ε + b u + c exp(−η/u), with x = T/Tc and u = 1 − x. NBSIR 79-1621, eq. 4.
     """
+    terms = terms or {"b": 1}
+    require_free_names(name, terms, "a", "c")
     return _from_compressibility(
         name,
-        "1 + a*u^epsilon + b*u + c*exp(-eta/u)",
-        coefficients=("a", "b", "c"),
+        f"1 + a*u^epsilon + {series(terms, 'u^{}')} + c*exp(-eta/u)",
+        coefficients=("a", *terms, "c"),
+        terms=terms,
         defaults={"epsilon": 0.35, "eta": 2.6},
     )
 
