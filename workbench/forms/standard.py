@@ -15,7 +15,7 @@ def antoine(name: str, terms: Terms) -> Form:
         kind="vapor_pressure",
         target="P",
         coefficients=("A", "B", "C"),
-        starts={"C": ("-0.1*xmin",)},
+        starts={"C": ("-0.1*xmin", "xmax - 2*xmin")},  # the second serves for °C and °F too
     )
 
 
