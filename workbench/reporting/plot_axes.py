@@ -88,9 +88,9 @@ def spans_decades(values: Floats) -> bool:
 
 
 def half_range(deviation: Floats, fitted: Mask) -> float:
-    """Return a round half-range that holds 97 % of the fitted points and, within reason, 80 % of all.
+    """Return a round half-range that holds 97 % of the fitted points.
 
-    It takes in every point if that costs less than a factor of two.
+    It grows up to threefold to hold 80 % of all, and then up to twofold to take in stragglers.
     """
     known = np.isfinite(deviation)
     sizes = np.abs(deviation[known])
@@ -98,7 +98,7 @@ def half_range(deviation: Floats, fitted: Mask) -> float:
         return 1.0
     core = np.abs(deviation[known & fitted]) if (known & fitted).any() else sizes
     wanted = float(np.quantile(core, 0.97, method="lower"))
-    wanted = max(wanted, min(float(np.quantile(sizes, 0.8, method="lower")), 4 * wanted))
+    wanted = max(wanted, min(float(np.quantile(sizes, 0.8, method="lower")), 3 * wanted))
     wanted = float(sizes[sizes <= 2 * wanted].max()) or float(sizes.max())
     return round_up(1.05 * wanted)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -58,6 +58,7 @@ class Canvas:
         self.host, self.title = ax, one_line(title)
         self.authors: dict[str, tuple[str, dict[str, Any]]] = {}  # by name: label and style
         self.keys: dict[str, Artist] = {}  # what else the legend explains
+        self.hollow = False
         self.off_scale = 0
         self.missing = 0
         self._figure = NotebookFigure(layout="constrained", facecolor="white")
@@ -105,7 +106,7 @@ class Canvas:
             (label, Line2D([], [], **style)) for label, style in self.authors.values()
         ]
         entries += self.keys.items()
-        notes = []
+        notes = ["hollow: not fitted"] if self.hollow else []
         if self.off_scale:
             notes.append(f"{_points(self.off_scale)} off scale, drawn on the frame")
         if self.missing:
@@ -115,7 +116,7 @@ class Canvas:
             if entries:
                 columns = 1 + len(entries) // 9
                 _legend(self.host, entries, note, "x-small", ncols=columns, loc="best")
-            return cast(Figure, self.host.figure.figure)
+            return self.host.figure.figure
         figure, rows = self._figure, 0
         if entries:
             columns = _columns([label for label, _ in entries])
@@ -148,7 +149,7 @@ def _columns(labels: list[str]) -> int:
 def _legend(
     owner: Axes | Figure, entries: list[tuple[str, Artist]], note: str, size: Any, **layout: Any
 ) -> None:
-    """Add a legend whose labels are set afterwards, since matplotlib drops any that starts with _."""
+    """Add a legend. Labels are set afterwards, since matplotlib drops any that starts with _."""
     legend = owner.legend(
         [handle for _, handle in entries],
         ["label"] * len(entries),

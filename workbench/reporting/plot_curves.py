@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from workbench.fitting.comparisons import Floats, Rows, inputs_of
 from workbench.fitting.objective import gradient
 from workbench.fitting.resampling import Bootstrap
-from workbench.fitting.uncertainty import coverage_factor, covariance_root
+from workbench.fitting.uncertainty import covariance_root, coverage_factor
 from workbench.reporting.plot_axes import spans_decades
 from workbench.reporting.plot_canvas import Canvas
 from workbench.reporting.plot_view import ROW, View
@@ -75,11 +75,11 @@ def draw_bands(
         if bootstrap is not None:
             curves = np.array([calculate(model) + 0 * x for model in bootstrap.models])
             low, high = np.quantile(curves - places.calculated, (0.025, 0.975), axis=0)
-            bands.append(("95 %, author bootstrap", _WIDER_BAND, scale(low), scale(high)))
+            bands.append(("95 % (author bootstrap)", _WIDER_BAND, scale(low), scale(high)))
         if root is not None:
             slopes = gradient(fit.model, fit.setup.varied, x.size, calculate)
             half = np.abs(scale(coverage_factor(fit) * np.linalg.norm(slopes @ root, axis=1)))
-            bands.append(("95 %, covariance", _BAND, -half, half))
+            bands.append(("95 % (covariance)", _BAND, -half, half))
     reach = 10 * max(map(abs, ax.get_ylim()))
     for label, grey, *ends in bands:
         low, high = (np.where(np.isnan(places.calculated), np.nan, end) for end in ends)

@@ -19,7 +19,7 @@ from workbench.fluids.correlation import Correlation
 from workbench.fluids.saturation import saturation
 from workbench.forms.expression import parse_expression
 from workbench.reporting.plot_axes import half_range, round_up, spans_decades
-from workbench.reporting.plot_canvas import Canvas, literal, one_line
+from workbench.reporting.plot_canvas import Canvas, one_line
 from workbench.reporting.plot_curves import Places, draw_bands, places_of
 from workbench.reporting.plot_view import ROW, View
 
@@ -44,7 +44,10 @@ def deviation(view: View, canvas: Canvas, request: Request) -> None:
     x = view.abscissa(request.x, "T")
     places, y = places_of(view, x), _difference(view, score.measured, score.calculated)
     along = view.axis(x)(places.rows[x])
-    limit = half_range(y[view.chosen], score.fitted[view.chosen]) if len(y) else 0.0
+    sets_scale = view.chosen
+    if request.other is not None and (view.chosen & score.fitted).any():
+        sets_scale = view.chosen & score.fitted  # two fits differ by less than these rows scatter
+    limit = half_range(y[sets_scale], score.fitted[sets_scale]) if len(y) else 0.0
     if request.other is not None:
         values = score.block.comparison.calculate(request.other, places.rows)
         gap = _difference(view, values, places.calculated)
@@ -100,7 +103,8 @@ def residual(view: View, canvas: Canvas, request: Request) -> None:
     limits = (core.min() - margin, core.max() + margin) if core.size else None
     view.draw(canvas, ax, _along(view, ax, x), measured, limits)
     ax.set_xlabel(view.axis(x).label)
-    ax.set_ylabel(f"residual function ${expression.latex()}$" if len(name) < 3 else literal(name))
+    symbol = f" ${expression.latex()}$" if name != "residual" else ""
+    ax.set_ylabel(f"residual function{symbol}")
 
 
 def panels(view: View, canvas: Canvas, request: Request) -> None:
@@ -149,10 +153,9 @@ def data_map(view: View, canvas: Canvas, request: Request) -> None:
         )
     critical = [model.values.get(f"{name}c") for name in (x, y)]
     if None not in critical:
-        (canvas.keys["critical point"],) = ax.plot(
-            across(np.array(critical[:1])), up(np.array(critical[1:])), linestyle="none", zorder=7,
-            marker="o", markersize=6, color="black", markeredgecolor="white", label="critical point",
-        )  # fmt: skip
+        at = across(np.array(critical[:1])), up(np.array(critical[1:]))
+        (point,) = ax.plot(*at, "ko", markersize=6, mec="white", zorder=7, label="critical point")
+        canvas.keys["critical point"] = point
     ax.set_xlabel(across.label)
     ax.set_ylabel(up.label)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,8 +14,8 @@ from numpy.typing import ArrayLike
 
 from workbench.fitting.comparisons import Floats
 
-# From Paul Tol's colour-blind safe schemes; all are dark enough to print as an outline.
-_COLOURS = ("#004488", "#BB5566", "#117733", "#997700", "#332288", "#CC3311", "#0077BB", "#882255")
+# All are dark enough to print as an outline.
+_COLOURS = ("#004488", "#CC3311", "#117733", "#997700", "#AA3377", "#0099BB", "#222222", "#EE7733")
 _TINT = 0.75  # of the colour in a filled marker, so that overlapping outlines still show
 
 
@@ -27,7 +28,7 @@ def _star(corners: int, *radii: float, turn: float = 0.0) -> Floats:
 
 def _turned(points: ArrayLike, degrees: float) -> Floats:
     c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    return np.asarray(points, dtype=float) @ np.array([[c, s], [-s, c]])
+    return np.asarray(np.asarray(points) @ np.array([[c, s], [-s, c]]), dtype=float)
 
 
 def _arms(count: int, width: float) -> Floats:
@@ -97,13 +98,15 @@ def assign_markers(entries: Iterable[tuple[str, str]], shown: Sequence[str]) -> 
     datasets: dict[str, set[str]] = {}
     for dataset, author in entries:
         datasets.setdefault(author, set()).add(dataset)
-    taken: dict[str, set[int]] = {}
+    taken: dict[str, list[Marker]] = {}
     markers = {}
-    for position, (author, own) in enumerate(datasets.items()):
-        shape = _first_free(set().union(*(taken.get(dataset, ()) for dataset in own)))
+    for author, own in datasets.items():
+        earlier = [marker for dataset in own for marker in taken.get(dataset, ())]
+        colours = Counter(marker.colour for marker in earlier)
+        shape = _first_free({marker.shape for marker in earlier})
+        markers[author] = Marker(shape, min(_COLOURS, key=colours.__getitem__))
         for dataset in own:
-            taken.setdefault(dataset, set()).add(shape)
-        markers[author] = Marker(shape, _COLOURS[position % len(_COLOURS)])
+            taken.setdefault(dataset, []).append(markers[author])
     chosen = {author: markers[author] for author in shown}
     for author, marker in chosen.items():  # the fluid has run out of shapes, but this plot has not
         if marker.shape >= len(SHAPES):

@@ -96,8 +96,8 @@ class View:
             canvas.off_scale += int((shown & ((y < limits[0]) | (y > limits[1]))).sum())
             y = np.clip(y, *limits)
             ax.set_ylim(limits)
-        fitted = self.score.table.columns["weight"] > 0
-        size = float(np.interp(np.log10(len(x) or 1), (2, 3.3, 4.5), (4.4, 3.0, 1.6)))
+        fitted = (self.score.table.columns["weight"] > 0) & (not self.fit.recipe.compare)
+        size = float(np.interp(np.log10(len(x) or 1), (2, 3.3, 4.5), (4.5, 3.2, 1.6)))
 
         def points(picked: Mask, label: str, **style: Any) -> None:
             if picked.any():
@@ -123,8 +123,7 @@ class View:
             points(rest & fitted, label, markerfacecolor="0.68", **style)
             points(rest & ~fitted, label, markerfacecolor="none", **style)
             canvas.keys[label] = Line2D([], [], markerfacecolor="0.68", **style)
-        if (shown & ~fitted).any():
-            canvas.keys["hollow: not fitted"] = Line2D([], [], linestyle="none")
+        canvas.hollow |= bool((shown & ~fitted).any())
 
     @cached_property
     def _names(self) -> NDArray[Any]:
