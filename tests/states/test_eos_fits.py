@@ -13,7 +13,7 @@ NEAR = {
     "propane/eos": 0.07,
     "n-butane/eos": 0.003,
     "propane/sound_speed": 0.05,
-    "propane/isochoric_heat_capacity": 0.01,
+    "propane/isochoric_heat_capacity": 0.005,
 }
 
 

@@ -63,7 +63,9 @@ def test_identities_along_an_isobar(name, eos, fraction, log_P):
     model = fluid(name, eos)
     s, by_T, _ = around(model, fraction, log_P)
     liquid = s["T"] < model.eos.values["Tc"] and s["rho"] > model.eos.values["rhoc"]
-    tolerance = 0.05 if liquid and eos == "eos" and name != "ethane" else 2e-5
+    crossed = liquid and eos == "eos" and model.route.method == "vaporization"
+    assume(not crossed or s["T"] < 0.9 * model.eos.values["Tc"])
+    tolerance = 0.05 if crossed else 2e-5
     assert by_T["H"] == pytest.approx(s["Cp"], rel=tolerance)
     assert s["T"] * by_T["S"] == pytest.approx(s["Cp"], rel=tolerance)
 

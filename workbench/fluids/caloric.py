@@ -19,14 +19,14 @@ from workbench.forms.quadrature import integral
 
 
 def caloric(
-    eos: Correlation, route: Route, T: Array, rho: Array, saturated: str | None = None
+    eos: Correlation, route: Route, T: Array, rho: Array, ideal: Array, saturated: str | None = None
 ) -> Array:
-    """Return U, S and Cv of single-phase states. They are NaN where the route does not lead."""
+    """Return U, S and Cv of single-phase states, given their `ideal_gas`; NaN off the route."""
     liquid = on_liquid_route(eos, route, T, rho)
     if saturated == "liquid" and route.method == "isobar":  # at the critical point too
         liquid |= isinstance(eos.form, GoodwinEquation)
-    found = np.full((3, T.size), np.nan)
-    found[:, ~liquid] = from_ideal_gas(eos, route, T[~liquid], rho[~liquid])
+    found = np.where(liquid, np.nan, ideal)
+    found[:, ~liquid] += from_zero(eos, T[~liquid], rho[~liquid], route.lowest_density)
     if not liquid.any() or route.method == "isotherm":
         return found
     T, rho = T[liquid], rho[liquid]
@@ -62,7 +62,7 @@ def ideal_gas(eos: Correlation, route: Route, T: Array, rho: Array) -> Array:
     return np.stack([route.energy_at_zero + H - own * T, S + expansion, Cp - own])
 
 
-def from_ideal_gas(eos: Correlation, route: Route, T: Array, rho: Array) -> Array:
+def _from_ideal_gas(eos: Correlation, route: Route, T: Array, rho: Array) -> Array:
     """Return U, S and Cv by integrating along the isotherm from zero density."""
     return ideal_gas(eos, route, T, rho) + from_zero(eos, T, rho, route.lowest_density)
 
@@ -75,7 +75,7 @@ def across_the_dome(
     U and S follow from the vapor's and `heat`, by default the route's heat of vaporization.
     """
     P, liquid, vapor = saturation(eos, T)
-    U, S, _ = from_ideal_gas(eos, route, T, vapor)
+    U, S, _ = _from_ideal_gas(eos, route, T, vapor)
     if heat is None:
         heat = route.parts["heat_of_vaporization"](T=T)
     U = U - heat + P * (1 / vapor - 1 / liquid)
@@ -112,7 +112,7 @@ def _along_the_isobar(eos: Correlation, route: Route, T: Array) -> tuple[Array, 
     Cp, P, corner = route.parts["isobaric_heat_capacity"], route.isobar_P, route.isobar_T
     densities = density(eos, np.append(T, corner), P)
     rho, at_corner = densities[:-1], densities[-1:]
-    U, S, _ = from_ideal_gas(eos, route, np.array([corner]), at_corner)
+    U, S, _ = _from_ideal_gas(eos, route, np.array([corner]), at_corner)
     U = U + P * (1 / at_corner - 1 / rho) + integral(lambda x: Cp(T=x), corner, T)
     S = S + integral(lambda x: Cp(T=x) / x, corner, T)
     dPdT, dPdrho = (eos.derivatives(by, 1, "P", T=T, rho=rho)[1] for by in ("T", "rho"))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.errors import InputError
-from workbench.fluids.caloric import across_the_dome, caloric
+from workbench.fluids.caloric import across_the_dome, caloric, ideal_gas
 from workbench.fluids.fluid import Fluid
 from workbench.fluids.roots import Array, flat
 from workbench.fluids.saturation import pressure_slope, saturation
@@ -63,7 +63,7 @@ def loop_closure(fluid: Fluid, T: ArrayLike | None = None) -> Columns:
     eos, grid = fluid.eos, _grid(fluid, T)
     P, liquid, _ = saturation(eos, grid)
     with np.errstate(all="ignore"):
-        U, S, _ = caloric(eos, fluid.route, grid, liquid)
+        U, S, _ = caloric(eos, fluid.route, grid, liquid, ideal_gas(eos, fluid.route, grid, liquid))
         U_across, S_across, _ = across_the_dome(eos, fluid.route, grid, _clapeyron(fluid, grid))[1]
     H, H_across = U + P / liquid, U_across + P / liquid
     return {

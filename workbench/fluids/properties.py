@@ -36,8 +36,8 @@ def properties(
         found |= {"dPdT": dPdT, "dPdrho": dPdrho, "d2PdT2": d2PdT2}
     if "U" in found or "ideal_gas" not in route.parts:
         return found
-    U, S, Cv = caloric(eos, route, T, rho, saturated)
     ideal = ideal_gas(eos, route, T, rho)
+    U, S, Cv = caloric(eos, route, T, rho, ideal, saturated)
     helmholtz = (U - ideal[0]) / (R * T) - (S - ideal[1]) / R
     slope = np.where(found["dPdrho"] > 0, found["dPdrho"], np.nan)
     Cp = Cv + np.where(empty, R, T * (found["dPdT"] / rho) ** 2 / slope)

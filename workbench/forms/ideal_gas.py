@@ -15,7 +15,7 @@ from workbench.errors import InputError
 from workbench.forms.base import Form, Terms, Upstream, Values
 from workbench.forms.expression import parse_expression
 from workbench.forms.formula import series
-from workbench.forms.jet import Number, power
+from workbench.forms.jet import Number
 from workbench.forms.quadrature import integral
 from workbench.forms.registry import register
 
@@ -42,7 +42,8 @@ class IdealGas(Form):
 
     def powers(self, T: Number, values: Values) -> list[tuple[float, Number]]:
         """Return each exponent k with its term A·t^k."""
-        return [(k, values[name] * power(T / 100, k)) for name, k in self.exponents.items()]
+        ln = np.log(T / 100)
+        return [(k, values[name] * np.exp(k * ln)) for name, k in self.exponents.items()]
 
     def series_latex(self) -> str:
         """Return the series, typeset."""
