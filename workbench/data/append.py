@@ -110,7 +110,11 @@ def _new_columns(old: Parsed, table: Table) -> list[Column]:
         wanted.append("weight")
     headers = []
     for name in wanted:
-        if name not in have and _is_filled(table, name):
+        if (
+            name not in have
+            and _is_filled(table, name)
+            and _is_filled(table, name.removeprefix("u_"))
+        ):
             text = units.get(name.removeprefix("u_"))
             headers.append(f"{name} [{text}]" if text else si_header(name))
     if "u_rho [mol/m3]" in headers and "V" in units:

@@ -104,6 +104,11 @@ def _parts(parsed: Parsed, compound: Compound, options: ReadOptions, stem: str) 
     phases = plan.phases
     if len(phases) == 2 and phase_of(options.kind or ""):
         phases = [phase_of(options.kind or "")]
+    elif len(phases) == 1 and phase_of(options.kind or "") not in ("", phases[0]):
+        raise NotATableError(
+            f"{where}: the headers say {phases[0]}, so these are not {options.kind} data; "
+            "leave out --kind, or rename the column with --columns OLD=NEW"
+        )
     by_name: dict[str, list[Table]] = {}
     for phase in phases or [""]:
         table = to_si(parsed, options.kind, compound.molar_mass, compound.rows, phase)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -14,6 +15,7 @@ from workbench.errors import InputError
 
 _BATCH = 2_000
 _FOOTER = 50  # at most so many lines of text may follow the table
+_SUMMARY = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average|avg)\.?:?")
 
 
 def collect(
@@ -66,7 +68,9 @@ def collect(
         header_line,
         delimiter,
         tuple(notices),
-        (Skipped(f"{source}, {name_lines(footer)}", "text under the table"),) if footer else (),
+        (Skipped(f"{source}, {name_lines(footer)}", "text or a summary under the table"),)
+        if footer
+        else (),
     )
 
 
@@ -102,6 +106,8 @@ class _Body:
     def is_footer(self, row: Row, previous_line: int) -> bool:
         line, cells, _ = row
         filled = [cell.strip() for cell in cells if cell.strip()]
+        if _SUMMARY.fullmatch(filled[0]):
+            return True
         if (any(map(is_number, filled)) and self.delimiter != SPACES) or filled[0][0].isdigit():
             return False
         if self.delimiter == SPACES:

@@ -10,6 +10,7 @@ from workbench.data.grid import NotATableError
 from workbench.data.headers import FRACTIONS, Column, clean, parse_header, split_unit
 from workbench.data.options import Renames
 from workbench.data.quantities import SI_UNITS
+from workbench.data.table import STANDARD_COLUMNS
 from workbench.data.units import fits
 from workbench.data.vocabulary import meaning
 from workbench.errors import InputError, suggest
@@ -124,9 +125,12 @@ def _for_formula(column: Column, names: frozenset[str]) -> Column:
     """Leave a column as it is unless it has both a known quantity and a unit."""
     if column.role == "uncertainty" and column.header not in names:
         return column
+    if column.written in STANDARD_COLUMNS:
+        return column
     if column.role == "quantity" and column.unit is not None and column.name != "molar_mass":
         return column
-    if column.role == "quantity" or column.header in names:
+    is_symbol = column.role == "other" and column.written in names and "/" not in column.header
+    if column.role == "quantity" or column.header in names or is_symbol:
         name = column.header if column.header in names else column.written
         return Column(column.header, "other", name, column.unit, name)
     return column
@@ -141,11 +145,15 @@ def _attach_uncertainties(
             continue
         of = _owner(column, columns[:i], columns)
         if of is None:
-            columns[i] = Column(column.header, "other", column.header, None, column.header)
+            columns[i] = _spare(column, i)
             continue
         if not column.name:
             notices.append(f'column "{column.header}" is taken as the uncertainty of "{of.header}"')
-        if column.notice and capitals and not re.search("95|EXPANDED", column.header):
+        # A capital U means nothing where the letter case is careless, as in URHO or Up.
+        careless = capitals or re.match(
+            r"U(?![rc]?\()[A-Za-z]|U[^a-z]*[A-Z]{2}[^a-z]*$", column.header
+        )
+        if column.notice and careless and not re.search("(?i)95|expanded", column.header):
             notice = "is taken as a standard uncertainty; if it is expanded, add (k=2) to it"
             column = replace(column, coverage=1.0, notice=notice)
         if column.notice:
@@ -157,6 +165,11 @@ def _attach_uncertainties(
             notices.append(f'column "{column.header}" is taken to be in {text}, like {of.name}')
         columns[i] = replace(column, name=of.name, phase=of.phase, unit=text)
     return columns
+
+
+def _spare(column: Column, place: int) -> Column:
+    """Return a column as one of no known meaning, under a name that no other can have."""
+    return Column(column.header, "other", f"{column.header} ({place + 1})", None, column.header)
 
 
 def _owner(column: Column, before: list[Column], columns: list[Column]) -> Column | None:
@@ -192,8 +205,7 @@ def _without_twins(columns: list[Column], notices: list[str]) -> list[Column]:
             column.role == "other" or twin.role == "other" or column.name in ("reference", "note")
         ):
             spare = i if column.role != "quantity" else columns.index(twin)
-            header = columns[spare].header
-            columns[spare] = Column(header, "other", f"{header} ({spare + 1})", None, header)
+            columns[spare] = _spare(columns[spare], spare)
             seen[column.key, column.phase] = column if spare != i else twin
         else:
             remedy = (

@@ -9,7 +9,7 @@ from itertools import pairwise
 _CHAINS = ("meth", "eth", "prop", "but", "pent", "hex", "hept")
 _RULES = (
     (r"^(.+?), +(.+)-$", r"\2\1"),  # the inverted names of indexes: "parent, 2-methyl-"
-    (r"^(?:n|normal)[- ]+", ""),
+    (r"^(?:n|normal)[- ]+(?!m?ethyl)", ""),
     (r"^(?:i-|iso[- ]+)", "iso"),
     (r"^(?:r|hfc|hcfc|cfc|hfo|hc|freon)[- ]?(?=\d)", "r"),
     (r"^([a-z]+)-(\d+)-(ol|one|ene|yne)$", r"\2-\1\3"),  # "stem-2-ol" is "2-stemol"

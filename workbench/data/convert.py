@@ -56,7 +56,8 @@ def parse(grid: Grid, options: ReadOptions, names: frozenset[str] | None = None)
     numbers, texts, faults = {}, {}, []
     for place, column in enumerate(layout.columns):
         if place in needed:
-            numbers[place] = _numbers(grid, place, column, decimal, notices)
+            percent = column.unit == "%"
+            numbers[place] = parse_column(grid, place, column.header, decimal, percent=percent)
         elif column.role == "text":
             texts[column.name] = _texts(grid, place, column)
         elif column.role == "other":
@@ -68,35 +69,54 @@ def parse(grid: Grid, options: ReadOptions, names: frozenset[str] | None = None)
                     faults.append(str(error))
         elif place and not column.header and any(map(str.strip, grid.texts(place))):
             notices.append(f"column {place + 1} has no header, and is left out")
+    for place in needed:
+        column = layout.columns[place]
+        if column.role == "weight":
+            numbers[place] = _weights(grid, column, numbers[place], notices)
+        elif column.role == "uncertainty":
+            measured = numbers.get(layout.find(column.name) or 0)
+            numbers[place] = _uncertainties(grid, column, numbers[place], measured, notices)
+    if "reference" in texts and not {"author", "author_id"} & texts.keys():
+        texts["author"] = texts["reference"]
+        header = layout.columns[layout.find("reference") or 0].header
+        notices.append(f'column "{header}" is taken to name the authors')
     notes = (*grid.notices, *(f"{grid.source}: {text}" for text in (*layout.notices, *notices)))
     return Parsed(grid, layout, numbers, texts, decimal, notes, tuple(faults))
 
 
-def _numbers(grid: Grid, place: int, column: Column, decimal: str, notices: list[str]) -> Floats:
-    values = parse_column(grid, place, column.header, decimal, percent=column.unit == "%")
-    if column.role not in ("weight", "uncertainty"):
-        return values
-    if np.count_nonzero(negative := values < 0):
-        row = int(negative.argmax())
-        remedy = (
-            "give 0 to compare a row without fitting it"
-            if column.role == "weight"
-            else ("give its size, or leave the cell blank")
-        )
+def _weights(grid: Grid, column: Column, values: Floats, notices: list[str]) -> Floats:
+    _refuse(grid, column, values, values < 0, "give 0 to compare a row without fitting it")
+    if column.header.lower() == "w":
+        notices.append(f'column "{column.header}" is taken as the weights')
+    if np.count_nonzero(blank := np.isnan(values)):
+        notices.append(f"a blank weight is taken as 1 ({name_lines(grid.lines[blank].tolist())})")
+        return np.where(blank, 1.0, values)
+    return values
+
+
+def _uncertainties(
+    grid: Grid, column: Column, values: Floats, measured: Floats | None, notices: list[str]
+) -> Floats:
+    # A percentage of a negative value, such as a virial coefficient, often keeps its sign.
+    signed = measured < 0 if measured is not None and column.name != "T" else np.False_
+    _refuse(grid, column, values, (values < 0) & ~signed, "give its size, or leave the cell blank")
+    for rows, what in (
+        (values < 0, "a negative uncertainty of a negative value is taken by its size"),
+        (values == 0, "a zero is taken as no stated uncertainty"),
+    ):
+        if np.count_nonzero(rows):
+            lines = name_lines(grid.lines[rows].tolist())
+            notices.append(f'in column "{column.header}", {what} ({lines})')
+    return np.where(values == 0, np.nan, np.abs(values))
+
+
+def _refuse(grid: Grid, column: Column, values: Floats, wrong: NDArray[Any], remedy: str) -> None:
+    if np.count_nonzero(wrong):
+        row = int(wrong.argmax())
         raise InputError(
             f"{grid.where(row, column.header)}: the {column.role} {values[row]:g} is negative; "
             + remedy
         )
-    odd = np.isnan(values) if column.role == "weight" else values == 0
-    if np.count_nonzero(odd):
-        what = (
-            "a blank weight is taken as 1"
-            if column.role == "weight"
-            else (f'a zero in column "{column.header}" is taken as no stated uncertainty')
-        )
-        notices.append(f"{what} ({name_lines(grid.lines[odd].tolist())})")
-        return np.where(odd, 1.0 if column.role == "weight" else np.nan, values)
-    return values
 
 
 def _phase(text: str) -> str:
@@ -216,8 +236,6 @@ def to_si(
         columns[name] = (
             text_column(default, len(lines)) if given is None or default else given[rows]
         )
-    if "reference" in parsed.texts and not {"author", "author_id"} & parsed.texts.keys():
-        columns["author"] = parsed.texts["reference"][rows]
     if "scale" in parsed.texts:
         columns["scale"] = parsed.texts["scale"][rows]
     elif "T" in owners and owners["T"].scale:

@@ -28,7 +28,12 @@ def load(path: Path, label: str) -> bytes:
     try:
         size = path.stat().st_size
         with path.open("rb") as file:
-            raw = b"" if size > limits.MAX_FILE_BYTES else file.read(limits.MAX_FILE_BYTES + 1)
+            # A pipe has no size to go by, so it is read up to the limit.
+            raw = (
+                b""
+                if size > limits.MAX_FILE_BYTES
+                else file.read(size or limits.MAX_FILE_BYTES + 1)
+            )
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file; check the name and the folder") from None
     except IsADirectoryError:
@@ -64,12 +69,16 @@ def decode(raw: bytes, label: str, encoding: str | None = None) -> tuple[str, tu
         encoding = _code_page(raw)
         text = raw.decode(encoding, errors="replace")
         notices = (
-            f"{label}: the text is not UTF-8 and is read as {encoding}; "
+            f"{label}: the text is not valid UTF-8, and is read as {encoding}; "
             "if names look wrong, give --encoding",
         )
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{label} is not text; give a CSV, TSV, xlsx or ThermoML file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{label} is not text (line {line} has a zero byte); give a CSV, TSV, xlsx or "
+            "ThermoML file"
+        )
     return text, notices
 
 
@@ -89,13 +98,17 @@ def _marked(raw: bytes) -> str | None:
 def _code_page(raw: bytes) -> str:
     """Guess a legacy encoding. Statistics need words; a lone degree sign says more than they do."""
     sample = raw[:100_000]
+    as_utf8 = sample.decode(errors="replace")
+    if len(re.findall("[\x80-\u07ff]", as_utf8)) > 2 * as_utf8.count("\ufffd"):
+        return "utf-8"  # with a stray byte
+    guesses = ["cp1252"]
     if re.search(rb"[\x80-\xff]{4}|\x81", sample):
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample).best()
         if best is not None and not best.encoding.startswith("utf"):
-            return best.encoding
-    for encoding in ("cp1252", "cp850", "mac_roman"):
-        if re.search(r"°\s?[CF]\b|m³", sample.decode(encoding, errors="replace")):
+            guesses.insert(0, best.encoding)
+    for encoding in (*guesses, "cp850", "mac_roman", "gbk", "cp932"):
+        if re.search(r"°\s?[CF]\b|℃|m³", sample.decode(encoding, errors="replace")):
             return encoding
-    return "cp1252"
+    return guesses[0]

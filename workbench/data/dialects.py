@@ -33,17 +33,29 @@ def split_rows(data: bytes, delimiter: str, source: str) -> Iterator[Row]:
         comment = _COMMENT.match(line) if line[0] in _MAY_BE_COMMENT else None
         if comment:
             line = line[comment.end() :]
+        hidden = comment is not None
         if delimiter in (ALIGNED, SPACES):
-            yield number, _split_on_spaces(line, delimiter), bool(comment)
+            cells = _split_on_spaces(line, delimiter)
         elif '"' not in line:
-            yield number, line.rstrip("\r\n").split(delimiter), bool(comment)
+            cells = line.rstrip("\r\n").split(delimiter)
         else:
-            following = iter(()) if comment else (text for _, text in lines)
+            following = iter(()) if hidden else (text for _, text in lines)
             cells = _split_quoted(line, following, delimiter, f"{source}, line {number}")
-            lone = bool(_COMMENT.match(cells[0])) and not any(
-                cells[1:]
-            )  # as a spreadsheet saves it
-            yield number, cells, bool(comment) or lone
+            # A spreadsheet puts quotation marks around a comment that has a comma in it.
+            hidden = hidden or (bool(_COMMENT.match(cells[0])) and not any(cells[1:]))
+        if len(cells) > limits.MAX_COLUMNS:
+            if any(cells[limits.MAX_COLUMNS :]):
+                raise too_wide(source, number)
+            del cells[limits.MAX_COLUMNS :]
+        yield number, cells, hidden
+
+
+def too_wide(source: str, line: int) -> InputError:
+    """Return the error for a row that is past the limit on columns."""
+    return InputError(
+        f"{source}, line {line} has more than {limits.MAX_COLUMNS:,} columns; "
+        "give a table with a line for each measurement"
+    )
 
 
 def _split_quoted(line: str, following: Iterator[str], delimiter: str, where: str) -> list[str]:

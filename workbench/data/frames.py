@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from workbench.data import limits
-from workbench.data.grid import SEPARATOR, Cells, Grid
+from workbench.data.grid import SEPARATOR, Cells, Grid, cell_text
 from workbench.data.layout import add_units
 from workbench.data.options import ReadOptions
 from workbench.errors import InputError
@@ -71,4 +71,6 @@ def _is_missing(value: object) -> bool:
 
 
 def _text(value: object) -> str:
+    if isinstance(value, float):
+        return cell_text(float(value))
     return "" if _is_missing(value) else str(value).replace(SEPARATOR, "")

@@ -59,6 +59,12 @@ class Grid:
         return f"{self.source}, line {self.header_line}" if self.header_line else self.source
 
 
+def cell_text(x: float) -> str:
+    """Return a number of a sheet or frame as text in which the point cannot part thousands."""
+    text = number_text(x)
+    return text + "0" if text[-4:-3] == "." and "e" not in text else text
+
+
 def number_text(x: float) -> str:
     """Return the shortest text that gives a number back, and "" for NaN."""
     return "" if x != x else repr(x).removesuffix(".0")

@@ -9,7 +9,9 @@ from statistics import NormalDist
 from typing import Literal
 
 from workbench.data import limits
+from workbench.data.quantities import SI_UNITS
 from workbench.data.scales import scale_name
+from workbench.data.table import STANDARD_COLUMNS
 from workbench.data.unit_parser import is_common
 from workbench.data.units import fits
 from workbench.data.vocabulary import LABELS, Meaning, meaning, plain
@@ -17,6 +19,7 @@ from workbench.data.vocabulary import LABELS, Meaning, meaning, plain
 Role = Literal["quantity", "uncertainty", "weight", "text", "other", "ignored"]
 
 FRACTIONS = {"%": 0.01, "percent": 0.01, "pct": 0.01, "ppm": 1e-6}
+_TAKEN = {*SI_UNITS, *STANDARD_COLUMNS, "V", "scale", "molar_mass"}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad"))
 _SCALE = re.compile(r"(?:[,;] ?)?\b(IP?TS[- ]?(?:90|68|48))\b(?:[,;] ?)?", re.I)
 _PHASE = re.compile(r" ?\((l|v|g|liq|vap|liquid|vapou?r|gas|sat|exp|abs)\.?(?:\)|(, ?))", re.I)
@@ -89,7 +92,8 @@ def parse_header(header: str) -> Column:
     found = _quantity(header, strict=True) or _uncertainty(header) or _quantity(header)
     if found:
         return replace(found, header=header)
-    return Column(header, "other", written, text, written)
+    is_taken = written.removeprefix("u_") in _TAKEN  # T/Tc must not pass for T
+    return Column(header, "other", header if is_taken else written, text, written)
 
 
 def _bracketed(rest: str) -> str | None:
@@ -137,17 +141,15 @@ def _choose(found: Meaning, written: str, rest: str, strict: bool) -> tuple[str,
             return None
     else:
         spellings = [text]
+    may_be_rare = text is not None and not strict and not _is_ratio(written, text)
+    is_word = len(written) > 1 or written in "TPpB"
     for spelling in spellings:
-        if is_common(spelling) or (
-            text is not None and not strict and not _is_ratio(written, text)
-        ):
+        if is_common(spelling) or (may_be_rare and not is_word):
             for name in found.quantities:
                 if fits(spelling, name):
                     return name, spelling
     # With a wrong unit, a lone letter is some other quantity (t/s); a word is a mistake to report.
-    if strict or text is None or _is_ratio(written, text):
-        return None
-    return (found.quantities[0], text) if len(written) > 1 or written in "TPpB" else None
+    return (found.quantities[0], text) if may_be_rare and is_word else None
 
 
 def _is_ratio(written: str, text: str) -> bool:
@@ -194,8 +196,7 @@ def _says_relative(mark: str) -> bool:
 
 def _marked(of: Column, mark: str, coverage: float | None, relative: bool) -> Column:
     notice = ""
-    expanded = re.search(r"(?i:expanded)|95|^U(?![Nn])", mark)
-    if not coverage and expanded:
+    if not coverage and re.search(r"(?i:expanded)|95|^U(?![Nn])", mark):
         coverage, notice = 2.0, "is taken as an expanded uncertainty with k = 2, and halved"
     return replace(
         of,

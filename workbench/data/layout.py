@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
 
@@ -81,7 +80,7 @@ class _Finder:
             if len(cells) == 1 and (best or len(cells[0]) > 20 or "," in cells[0]):
                 continue  # a title, or a row that this delimiter does not part
             numbers = sum(map(is_number, cells))
-            if 2 * numbers >= len(cells) or len(cells) > limits.MAX_COLUMNS:
+            if 2 * numbers >= len(cells):
                 continue
             below = head[at + 1 :]
             rows = (head[i][1] for i in range(at + 1, len(head)) if is_data(i))
@@ -94,7 +93,7 @@ class _Finder:
                     continue
                 width = len(_trimmed(headers))
                 suited = sum(_has_width(row, width, len(headers)) for row in sample)
-                share = suited / len(sample) if sample else 1.0
+                share = suited / len(sample) if sample else 0.25 if below else 1.0
                 units = sum(column.role == "quantity" and bool(column.unit) for column in columns)
                 rank = (known > 0, share >= 0.5 and width > 1, known + units, not comment, share)
                 if (known or suited) and (best is None or rank > best.rank):
@@ -149,20 +148,22 @@ def text_grid(
     data, top = text.encode(), text[: 20 * limits.MAX_LINE_LENGTH]
     best: tuple[_Start, str] | None = None
     head: list[Row] = []
+    fault = None
     for delimiter in DELIMITERS:
         if best and best[0].is_sure and best[0].rank[-1] == 1 and best[1] != ALIGNED:
             break
         if delimiter not in (ALIGNED, SPACES) and delimiter not in top:
             continue
         head = []
-        with suppress(InputError):  # reported below, if this is the file's delimiter
+        try:
             head.extend(_head(split_rows(data, delimiter, source)))
+        except InputError as error:  # it matters only if this is the file's delimiter
+            fault = fault or error
         start = finder.start(head, delimiter)
         if start and (best is None or start.rank > best[0].rank):
             best = start, delimiter
     if best is None:
-        head = list(_head(split_rows(data, SPACES, source)))
-        raise _no_table(source, finder, empty=not head)
+        raise fault or _no_table(source, finder, empty=not head)
     return _grid(split_rows(data, best[1], source), *best, source, finder)
 
 

@@ -65,8 +65,6 @@ def decimal_mark(grid: Grid, places: Iterable[int], given: str | None) -> tuple[
     doubts = {
         m: found[0].strip() for m in ".," if m in text and (found := _DOUBTFUL[m].search(text))
     }
-    if not grid.delimiter and "." in doubts:  # a sheet's own numbers are written with a point
-        sure = ["."]
     if len(sure) == 2:
         sure = [max(sure, key=text.count)]
     if sure:
@@ -136,6 +134,6 @@ def _hint(cell: str, decimal: str) -> str:
         )
     if re.search(r"±|\+/-|\d\(\d+\)", cell):
         return "; put the uncertainty in a column of its own, such as u_P"
-    if re.fullmatch(r"[-+]?[\d.,]+ ?[^\d\s.,].*", cell):
+    if re.fullmatch(r"[-+]?[\d.,]+ ?[^\d\s.,-].*", cell):
         return "; put a unit in the header and a remark in a note column"
-    return "; correct it, or leave the cell blank to set the row aside"
+    return "; correct it or leave the cell blank"

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from workbench.data import limits
-from workbench.data.dialects import Row
-from workbench.data.grid import SEPARATOR, number_text
+from workbench.data.dialects import Row, too_wide
+from workbench.data.grid import SEPARATOR, cell_text
 from workbench.errors import InputError, suggest
 
 
@@ -72,6 +72,8 @@ def _rows(sheet: Any, label: str) -> Iterator[Row]:
             cells = [_text(cell) for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
+            if len(cells) > limits.MAX_COLUMNS:
+                raise too_wide(f'{label}, sheet "{sheet.title}"', line)
             if cells:
                 width = max(width, len(cells))
                 comment = (
@@ -87,5 +89,5 @@ def _text(cell: Any) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         if cell.number_format.endswith("%"):  # 0.1 % on the screen is 0.001 in the file
             return f"{100 * value:.15g}%"
-        return number_text(value)
+        return cell_text(value)
     return str(value).replace(SEPARATOR, "")
