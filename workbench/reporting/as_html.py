@@ -105,7 +105,7 @@ class _Page:
 
     def _table(self, table: Table) -> str:
         head = "".join(
-            f'<th class="{"n" if c.numeric else "t"}" scope="col">{_escape(c.header)}'
+            f'<th class="{_alignment(c)}" scope="col">{_escape(c.header)}'
             + (f"<small>{_escape(raised(c.unit))}</small></th>" if c.unit else "</th>")
             for c in table.columns
         )
@@ -134,6 +134,10 @@ class _Page:
         return [f'<td class="{column.content[0]}">{text}</td>' for text in texts]
 
 
+def _alignment(column: Column) -> str:
+    return "c" if column.parts else "n" if column.numeric else "t"
+
+
 def _numbers(column: Column) -> list[str]:
     """Return numeric cells. What follows the decimal points sits in boxes of one width."""
     exact, parts = column.content == "exact", column.parts
@@ -152,7 +156,7 @@ def _number(text: str) -> str:
 
 
 def _equation(equation: Equation) -> str:
-    """Typeset an equation, or show its text if it has letters that the fonts lack."""
+    """Typeset an equation, or show its text if it is too long or too deeply nested for that."""
     lines = [formula_svg(line) for line in equation.latex]
     if None in lines:
         lines = [f"<code>{_escape(line)}</code>" for line in equation.text]

@@ -17,8 +17,9 @@ from workbench.reporting.document import (
     Paragraph,
     Table,
     Text,
+    sentence,
 )
-from workbench.reporting.latex_text import escape, math
+from workbench.reporting.latex_text import escape
 
 _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \usepackage[T1]{fontenc}
@@ -29,8 +30,8 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{5pt plus 2pt}
 \setlength{\LTleft}{0pt}
-\setlength{\LTpre}{6pt}
-\setlength{\LTpost}{4pt}
+\setlength{\LTpre}{11pt}
+\setlength{\LTpost}{2pt}
 \setlength{\emergencystretch}{3em}
 \setcounter{secnumdepth}{0}
 \setcounter{LTchunksize}{100}
@@ -39,7 +40,8 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \newcommand{\eqline}[1]{\par\sbox0{\qquad$\displaystyle #1$}%
   \ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\par}
 % Start a new page unless this much is left of the present one.
-\newcommand{\room}[1]{\par\penalty0\ifdim\dimexpr\pagegoal-\pagetotal\relax<#1\newpage\fi}
+\newcommand{\room}[1]{\par\penalty0\relax
+  \ifdim\dimexpr\pagegoal-\pagetotal\relax<#1\relax\newpage\fi}
 \newenvironment{facts}[1]{\list{}{\setlength{\labelwidth}{#1}\setlength{\labelsep}{1em}%
   \setlength{\leftmargin}{\dimexpr#1+1em\relax}\setlength{\itemsep}{1pt}\setlength{\parsep}{0pt}%
   \setlength{\topsep}{0pt}\renewcommand{\makelabel}[1]{##1\hfil}}\raggedright}{\endlist}
@@ -48,13 +50,28 @@ _PAGE, _LANDSCAPE = 483.0, 715.0  # the width of the text, in points
 # Each size of type, with the width of a digit and the gap on either side of a column, in points.
 _SIZES = [("small", 4.7, 6.0), ("footnotesize", 4.3, 4.0), ("scriptsize", 4.0, 2.5)]
 _LEAST_PROSE, _LONGEST_TEXT = 14, 48  # characters
+_SHORT_TABLE = 25  # rows
 _EXPONENT = re.compile(r"e([-+])0?(\d+)")
 
 
 def to_latex(blocks: Sequence[Block]) -> str:
     """Return a whole document."""
-    body = "\n\n".join(filter(None, map(_block, blocks)))
+    parts = []
+    for before, block, after in zip([None, *blocks], blocks, [*blocks[1:], None], strict=False):
+        room = 0 if isinstance(before, Heading) else _room(block, after)
+        parts.append((f"\\room{{{room}pt}}\n" if room else "") + _block(block))
+    body = "\n\n".join(filter(None, parts))
     return f"{_PREAMBLE}\\begin{{document}}\n\n{body}\n\n\\end{{document}}\n"
+
+
+def _room(block: Block | None, after: Block | None = None) -> int:
+    """Return the height, in points, that keeps a short table whole and a heading with its text."""
+    if isinstance(block, Heading):
+        return 50 + (_room(after) or 90)
+    if isinstance(block, Table) and block.columns:
+        rows = len(block.columns[0].cells)
+        return 85 + 11 * (rows if rows <= _SHORT_TABLE else 6) + 11 * min(len(block.notes), 2)
+    return 0
 
 
 def _block(block: Block) -> str:
@@ -62,7 +79,7 @@ def _block(block: Block) -> str:
         case Heading(text, 1):
             return rf"{{\LARGE\bfseries\raggedright {escape(text)}\par}}\medskip"
         case Heading(text, level):
-            return rf"\room{{40mm}}\{'sub' * (level - 2)}section{{{escape(text)}}}"
+            return rf"\{'sub' * (level - 2)}section{{{escape(text)}}}"
         case Paragraph(text, "note"):
             return _note(text)
         case Paragraph(text, _, lead):
@@ -75,7 +92,7 @@ def _block(block: Block) -> str:
             listed = _list(pairs, width)
             return f"{{\\footnotesize\n{listed}}}" if tone == "note" else listed
         case Equation(_, lines):
-            return "\n".join(rf"\eqline{{{math(line)}}}" for line in lines)
+            return "\n".join(rf"\eqline{{{line}}}" for line in lines)
         case Table():
             return _table(block)
     return ""
@@ -150,22 +167,22 @@ def _table(table: Table) -> str:
         return "\n".join(map(_note, table.notes))
     page, size, gap, specs = _layout(columns)
     cells = [_cells(column) for column in columns]
-    heads = [" & ".join(escape(column.header) for column in columns)]
+    forms = [r"\multicolumn{1}{c}{%s}" if column.parts else "%s" for column in columns]
+    labels: list[list[Text]] = [[column.header for column in columns]]
     if any(column.unit for column in columns):
-        heads.append(" & ".join(escape(raised(column.unit)) for column in columns))
+        labels.append([raised(column.unit) for column in columns])
+    heads = [" & ".join(f % escape(x) for f, x in zip(forms, row, strict=True)) for row in labels]
     head = "\\toprule\n" + "".join(f"{line} \\\\\n" for line in heads) + r"\midrule"
     # A hidden row of the widest cells settles the columns on the first run.
     widest = [
         max(texts, key=lambda x: len(x.partition(r"\makebox")[0]), default="") for texts in cells
     ]
     rows = [" & ".join(row) for row in zip(*cells, strict=True)]
-    short = len(rows) <= 30
     lines = [
-        rf"\room{{{(len(rows) if short else 4) * 11 + 75}pt}}",
         rf"{{\{size}\setlength{{\tabcolsep}}{{{gap}pt}}\setlength{{\LTcapwidth}}{{\linewidth}}",
         rf"\begin{{longtable}}{{@{{}}{''.join(specs)}@{{}}}}",
         " & ".join(widest) + r" \kill",
-        *([rf"\caption{{{escape(table.caption)}}} \\"] if table.caption else []),
+        *([rf"\caption{{{escape(sentence(table.caption))}}} \\"] if table.caption else []),
         head + r"\endfirsthead",
         *([r"\caption[]{continued} \\"] if table.caption else []),
         head + r"\endhead",
@@ -175,5 +192,5 @@ def _table(table: Table) -> str:
         *map(_note, table.notes),
     ]
     if page == _LANDSCAPE:
-        lines = [r"\begin{landscape}", *lines[1:], r"\end{landscape}"]
+        lines = [r"\begin{landscape}", *lines, r"\end{landscape}"]
     return "\n".join(lines)

@@ -23,7 +23,15 @@ from workbench.reporting.document import (
 WIDTH = 100
 _GAP = "  "
 _LEAST_PROSE = 28
-_PHRASES = {"Σ(": "sum of (", "Σ": "sum ", "χ²": "chi-square", "√": "sqrt", "P-ρ-T": "P-rho-T"}
+_PHRASES = {
+    "Σ(": "sum of (",
+    "Σ": "sum ",
+    "χ²": "chi-square",
+    "√": "sqrt",
+    "ρ": "rho",
+    "ΔT": "DEL T",
+    "m³": "m3",
+}
 _SIGNS = str.maketrans(
     {"·": "*", "²": "^2", "³": "^3", "−": "-", "–": "-", "≥": ">=", "≤": "<=", "±": "+/-"}
 )

@@ -9,7 +9,7 @@ from workbench.fitting.result import Fit
 from workbench.fitting.scores import AuthorSummary, Score, Summary
 from workbench.reporting.columns import conditions, span
 from workbench.reporting.digits import cells, deviation_style, percent_text
-from workbench.reporting.display import Display, symbol
+from workbench.reporting.display import Display, in_prose, symbol
 from workbench.reporting.document import Block, Column, Facts, Table, counted, filled
 from workbench.reporting.laboratory import reference, summaries_by
 
@@ -34,7 +34,7 @@ def subject(fit: Fit, score: Score) -> str:
 def statistics_text(summary: Summary) -> str:
     """Return a summary in one line."""
     if not summary.n:
-        return "no fitted rows"
+        return "none"
     figures = [
         ("RMS", summary.rms_percent),
         ("weighted RMS", summary.weighted_rms_percent),
@@ -46,10 +46,11 @@ def statistics_text(summary: Summary) -> str:
 
 def deviations(fit: Fit) -> list[tuple[str, str]]:
     """Return the statistics of each dataset over its fitted rows."""
+    label = "Compared rows" if fit.recipe.compare else "Fitted rows"
     if len(fit.scores) == 1:
-        return [("Deviations", statistics_text(fit.summary))]
+        return [(label, statistics_text(fit.summary))]
     return [
-        ("" if i else "Deviations", f"{subject(fit, score)}: {statistics_text(score.summary)}")
+        ("" if i else label, f"{subject(fit, score)}: {statistics_text(score.summary)}")
         for i, score in enumerate(fit.scores)
     ]
 
@@ -120,8 +121,8 @@ def printed(fit: Fit) -> list[Block]:
         Column("Statistic", [_statistic(line) for line in lines], "text"),
         Column("Printed n", [str(line.statistic.n or "-") for line in lines]),
         Column("n", [str(line.n) for line in lines]),
-        Column("Printed", [line.statistic.printed for line in lines], "exact"),
-        Column("Recomputed", values, "exact"),
+        Column("Printed", [line.statistic.printed for line in lines]),
+        Column("Recomputed", values),
     ]
     whose = "the published coefficients" if fit.origin == "published" else "the refit"
     caption = f"Printed statistics, and the same recomputed with {whose}"
@@ -136,4 +137,6 @@ def _name(author: AuthorSummary) -> str:
 
 def _statistic(line: Recomputed) -> str:
     unit = "% of measured" if line.statistic.deviation == "measured" else line.unit
-    return f"{_MEASURES[line.statistic.measure]} in {line.of}" + (f", {unit}" if unit else "")
+    return f"{_MEASURES[line.statistic.measure]} in {in_prose(line.of)}" + (
+        f", {unit}" if unit else ""
+    )

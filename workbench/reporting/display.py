@@ -18,7 +18,7 @@ from workbench.reporting.digits import cells, style_of
 from workbench.reporting.document import Column, Symbol, Text
 
 _GREEK = {
-    **{"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "epsilon": "ϵ", "eta": "η"},
+    **{"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "epsilon": "ε", "eta": "η"},
     **{"theta": "θ", "kappa": "κ", "lambda": "λ", "mu": "μ", "rho": "ρ", "sigma": "σ"},
     **{"tau": "τ", "omega": "ω"},
 }
@@ -79,6 +79,11 @@ def symbol(name: str, role: str = "") -> Text:
         letter, subscript = _GREEK.get(found[1], found[1]), found[2]
         return Symbol(plain, letter, ",".join(filter(None, [subscript, role])))
     return plain
+
+
+def in_prose(name: str) -> str:
+    """Return the name of a quantity for running text."""
+    return _GREEK.get(name, name)
 
 
 def raised(unit_text: str) -> str:

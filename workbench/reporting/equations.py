@@ -37,7 +37,8 @@ def equation_text(form: Form) -> list[str]:
 
 def equation_latex(form: Form) -> list[str]:
     """Return an equation and its definitions, with long lines broken before a sign."""
-    return [part for line in form.latex() for part in _broken(line)]
+    lines = [line.replace(r"\epsilon", r"\varepsilon") for line in form.latex()]
+    return [part for line in lines for part in _broken(line)]
 
 
 def _text(tokens: list[str]) -> str:

@@ -14,7 +14,7 @@ from workbench.fluids.constants import DIMENSIONS
 from workbench.forms.formula import Formula
 from workbench.reporting.columns import si_unit
 from workbench.reporting.digits import UNDETERMINED, cells, coefficient_style
-from workbench.reporting.display import Display, symbol
+from workbench.reporting.display import Display, in_prose, raised, symbol
 from workbench.reporting.document import (
     Block,
     Column,
@@ -78,7 +78,7 @@ def provenance(fit: Fit) -> list[tuple[str, str]]:
     recipe, model, score = fit.recipe, fit.model, fit.scores[0]
     display = Display.of(fit, score)
     spans = [
-        f"{name} {display.span(name, *ends)} {display.unit(name).text}".strip()
+        f"{in_prose(name)} = {display.span(name, *ends)} {raised(display.unit(name).text)}".strip()
         for name, ends in model.range.items()
         if all(map(math.isfinite, ends))
     ]
@@ -134,7 +134,7 @@ def equation(fit: Fit, *, residual_function: bool) -> list[Block]:
     if not residual_function and type(form) is Formula:
         form = replace(form, residual_function="")
     names = [name for name in (*form.inputs, form.target) if si_unit(score, name)]
-    units = [f"{name} in {fit.model.units.get(name, SI_UNITS[name])}" for name in names]
+    units = [f"{in_prose(x)} in {raised(fit.model.units.get(x, SI_UNITS[x]))}" for x in names]
     blocks: list[Block] = [Equation(equation_text(form), equation_latex(form))]
     return [*blocks, Paragraph(f"With {', '.join(units)}.", "note")] if units else blocks
 
@@ -158,7 +158,7 @@ def coefficients(fit: Fit, resampled: Mapping[str, float] | None = None) -> list
     columns = filled(
         Column("Name", [symbol(c.name) for c in entries], "text"),
         Column("Value", values, "exact"),
-        Column("Unit", [_unit(fit, c) for c in entries], "text"),
+        Column("Unit", [raised(_unit(fit, c)) for c in entries], "text"),
         Column("Standard error", errors),
         Column("Bootstrap error", spreads),
     )
@@ -175,7 +175,7 @@ def constraints(fit: Fit) -> list[Block]:
         Column("Constraint", [check.name for check in fit.checks], "prose"),
         Column("Required", [f"{signs[c.sense]} {c.required:z.9g}" for c in fit.checks]),
         Column("Found", cells([check.found for check in fit.checks], ".9g", "none")),
-        Column("Unit", [_constraint_unit(fit, side) for side in sides], "text"),
+        Column("Unit", [raised(_constraint_unit(fit, side)) for side in sides], "text"),
         Column("Miss", [f"{check.miss:.0e}" if check.miss else "0" for check in fit.checks]),
         Column("Status", [_verdict(fit, check) for check in fit.checks], "text"),
     )

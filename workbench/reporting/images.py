@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import base64
-import io
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _EM = 200  # units of a path to the em; whole units are finer than a screen shows
-_COMMANDS = {1: "M", 2: "L", 3: "Q", 4: "C", 79: "Z"}  # by matplotlib's path codes
+_COMMANDS = {1: "M", 2: "L", 3: "Q", 4: "C"}  # by matplotlib's path codes
 _DPI = 170
 _LONGEST_FORMULA = 2000
 
@@ -19,26 +20,34 @@ _LONGEST_FORMULA = 2000
 @lru_cache(maxsize=512)
 def formula_svg(latex: str) -> str | None:
     """Return a line of LaTeX as outlines in the color of the text, or None if it cannot be set."""
-    import numpy as np
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import TextPath
 
-    if not latex.isascii() or len(latex) > _LONGEST_FORMULA:
+    if len(latex) > _LONGEST_FORMULA:
         return None
     font = FontProperties(math_fontfamily="stix")
     try:
         path = TextPath((0, 0), "$" + latex.replace(r"\frac", r"\dfrac") + "$", _EM, font)
     except (ValueError, RecursionError):
         return None
-    steps, heights, right = [], [0, -0.7 * _EM], 0
+    contours: list[list[tuple[str, Any]]] = []
     for vertices, code in path.iter_segments(simplify=False):
-        points = np.rint(vertices.reshape(-1, 2) * (1, -1)).astype(int)
-        if _COMMANDS[int(code)] == "Z":
-            steps.append("Z")
-            continue
-        steps.append(_COMMANDS[int(code)] + " ".join(map(str, points.ravel().tolist())))
-        heights += points[:, 1].tolist()
-        right = max(right, *points[:, 0].tolist())
+        if code == path.MOVETO:
+            contours.append([])
+        if code != path.CLOSEPOLY:
+            points = np.rint(vertices.reshape(-1, 2) * (1, -1)).astype(int)
+            contours[-1].append((_COMMANDS[int(code)], points))
+    steps, heights, right = [], [0, -0.7 * _EM], 0
+    for contour in contours:
+        x, y = np.concatenate([points for _, points in contour]).T
+        heights += y.tolist()
+        right = max(right, int(x.max()))
+        tall_bar = len(set(x.tolist())) == 2 and np.ptp(y) > 1.2 * _EM
+        for command, points in contour:
+            if tall_bar:  # matplotlib thickens the bars of |x| as it stretches them
+                points[:, 0] = (x.min() + x.max()) // 2 + np.where(points[:, 0] > x.min(), 5, -5)
+            steps.append(command + " ".join(map(str, points.ravel().tolist())))
+        steps.append("Z")
     top, width = min(heights) - 4, right + 8
     height = max(*heights, 0.2 * _EM) + 4 - top
     return (
@@ -50,13 +59,7 @@ def formula_svg(latex: str) -> str | None:
 
 def figure_uri(figure: Figure, dense: bool) -> str:
     """Return a figure as a data URI: SVG, or PNG if it is dense. It holds no date."""
-    import matplotlib
+    from workbench.reporting.plot_canvas import render
 
-    out = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "workbench", "svg.fonttype": "path"}):
-        if dense:
-            figure.savefig(out, format="png", dpi=_DPI)
-        else:
-            figure.savefig(out, format="svg", dpi=_DPI, metadata={"Date": None})
-    kind = "png" if dense else "svg+xml"
-    return f"data:image/{kind};base64,{base64.b64encode(out.getvalue()).decode()}"
+    format, kind = ("png", "png") if dense else ("svg", "svg+xml")
+    return f"data:image/{kind};base64,{base64.b64encode(render(figure, format, _DPI)).decode()}"

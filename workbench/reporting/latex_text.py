@@ -62,18 +62,14 @@ _LONGEST_WORD = 24
 def escape(text: Text) -> str:
     """Return text that prints as itself. A letter that the fonts lack prints as [U+4E2D]."""
     if isinstance(text, Symbol):
-        subscript = rf"_{{\mathrm{{{math(text.subscript)}}}}}" if text.subscript else ""
-        return f"${math(text.prefix + text.letter)}{subscript}$"
+        subscript = rf"_{{\mathrm{{{_math(text.subscript)}}}}}" if text.subscript else ""
+        return f"${_math(text.prefix + text.letter)}{subscript}$"
     words = unicodedata.normalize("NFC", printable(text)).split(" ")
     return " ".join(_word(word) + ("%\n{}" if i % 50 == 49 else "") for i, word in enumerate(words))
 
 
-def math(latex: str) -> str:
-    """Return a formula with any letters outside ASCII, from users' names, made safe."""
-    return "".join(
-        x if x.isascii() else f"{{{_MATH[x]}}}" if x in _MATH else rf"\text{{{_character(x)}}}"
-        for x in latex
-    )
+def _math(letters: str) -> str:
+    return "".join(f"{{{_MATH[x]}}}" if x in _MATH else x for x in letters)
 
 
 def _word(word: str) -> str:

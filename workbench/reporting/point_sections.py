@@ -134,7 +134,7 @@ def _definitions(score: Score) -> str:
     if "P" in score.others:
         text += ", in density at the measured T and P; P dev. is at the measured T and density"
     if "T" in score.others:
-        text += "; DEL T is the measured temperature less the calculated one"
+        text += "; ΔT is the measured temperature less the calculated one"
     return text + "."
 
 

@@ -61,6 +61,6 @@ def _column(name: str, values: NDArray[Any], display: Display) -> Column:
         return Column(name, texts, "prose" if wraps else "text")
     numbers = values.astype(float)
     if name.removeprefix("u_") in SI_UNITS:
-        return display.column(name, numbers, ".1e" if name.startswith("u_") else "")
+        return display.column(name, numbers, "#.2g" if name.startswith("u_") else "")
     header, _, unit = name.partition(" [") if name.endswith("]") else (name, "", "")
     return Column(header, cells(numbers.tolist(), style_of(numbers)), unit=unit[:-1])
