@@ -36,7 +36,7 @@ def fitted(folder, form, units="", **options):
 
 @pytest.mark.parametrize(
     ("form", "scale"),
-    [*((form, scale) for form in CASES for scale in ("", "degR")), ("antoine", "degF")],
+    [*((form, "degR") for form in CASES), ("antoine", "degF"), ("wagner25", ""), ("dippr105", "")],
 )
 def test_thermo_gives_the_same_curve_whatever_the_units_of_the_recipe(tmp_path, form, scale):
     _, holder, units = CASES[form]

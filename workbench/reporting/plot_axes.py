@@ -28,7 +28,7 @@ _SYMBOLS = {
     "d2PdT2": r"(\partial^2 P/\partial T^2)",
 }
 _ROUND = (1, 1.5, 2, 3, 4, 5, 6, 8, 10)
-_DECADES_FOR_LOG = 2.5
+_DECADES_FOR_LOG = 2
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Axis:
         return rf"$100\,({measured} - {calculated})\,/\,{size}$"
 
     def _over_unit(self, text: str) -> str:
-        shown = re.sub(r"(?<=[A-Za-z])(?:\^|\*\*)?(-?\d)\b", r"$^{\1}$", self.unit)
+        shown = re.sub(r"(?<=[A-Za-z)])(?:\^|\*\*)?(-?\d)\b", r"$^{\1}$", self.unit)
         shown = shown.replace("deg", "°").replace("*", " ")
         if not shown:
             return text

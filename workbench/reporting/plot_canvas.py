@@ -77,12 +77,12 @@ class Canvas:
                 frame = self._figure.add_subplot(rows, columns, i + 1, sharex=shared)
                 frame.minorticks_on()
                 frame.tick_params(which="both", direction="in", top=True, right=True, width=0.6)
-                frame.tick_params(labelsize=9.5)
+                frame.tick_params(labelsize=9.5, pad=5)
                 frame.spines[:].set_linewidth(0.7)
             else:
                 self.host.set_axis_off()
-                left, bottom = (i % columns + 0.14) / columns, 1 - (i // columns + 1) / rows
-                box = (left, bottom, 0.86 / columns, 0.8 / rows)
+                left, bottom = (i % columns + 0.2) / columns, 1 - (i // columns + 1) / rows
+                box = (left, bottom, 0.8 / columns, 0.72 / rows)
                 frame = self.host.inset_axes(box, sharex=shared)
                 frame.tick_params(labelsize="x-small")
             frame.tick_params(labelbottom=i >= (rows - 1) * columns)
@@ -114,8 +114,10 @@ class Canvas:
         note = "; ".join(notes)
         if self.host is not None:
             if entries:
-                columns = 1 + len(entries) // 9
-                _legend(self.host, entries, note, "x-small", ncols=columns, loc="best")
+                where: dict[str, Any] = {"loc": "best", "ncols": 1 + len(entries) // 9}
+                if self.host.child_axes:  # panels leave no room inside
+                    where = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+                _legend(self.host, entries, "\n".join(notes), "x-small", **where)
             return self.host.figure.figure
         figure, rows = self._figure, 0
         if entries:
@@ -142,7 +144,7 @@ def _columns(labels: list[str]) -> int:
     lengths = np.array([len(label) + 6 for label in labels])
     for columns in range(min(6, len(labels)), 1, -1):
         if sum(part.max() for part in np.array_split(lengths, columns)) <= _LEGEND_LETTERS:
-            return columns
+            return -(-len(labels) // -(-len(labels) // columns))  # no more than the rows need
     return 1
 
 

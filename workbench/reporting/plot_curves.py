@@ -31,19 +31,22 @@ class Places:
     joined: bool
 
 
-def places_of(view: View, x: str) -> Places:
-    """Return a grid over the range if the curve is a function of `x` alone, or else the rows."""
+def places_of(view: View, x: str, *, whole_range: bool = True) -> Places:
+    """Return a grid if the curve is a function of `x` alone, or else the rows.
+
+    The grid spans the rows and, if asked, the range of the equation.
+    """
     model, score = view.fit.model, view.score
     inputs = model.form.inputs
     if len(inputs) > 1 or (inputs and x not in (*inputs, score.quantity, model.form.target)):
         return Places({**score.table.columns, **view.columns}, score.calculated, joined=False)
     along = inputs[0] if inputs else x
-    ends = np.array([*model.range.get(along, ()), *view.columns.get(along, ())])
+    ends = np.append(model.range.get(along, ()) if whole_range else (), view.columns.get(along, ()))
     low, high = np.nanmin(ends), np.nanmax(ends)
     grid = low + (high - low) * np.sin(np.linspace(0, np.pi / 2, _GRID)) ** 2  # dense at the ends
     if spans_decades(ends):
         grid = np.union1d(grid, np.geomspace(low, high, _GRID))
-    if along == ROW:
+    if along == ROW and not inputs:
         grid = np.array([low - 0.5, high + 0.5])
     else:
         grid[-1] = high

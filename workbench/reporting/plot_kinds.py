@@ -88,7 +88,7 @@ def residual(view: View, canvas: Canvas, request: Request) -> None:
     """Draw the form's residual function of the data, with the fitted curve through it."""
     ax, model, score = canvas.axes(3.8), view.fit.model, view.score
     name, x = model.form.residual_function, view.abscissa(request.x)
-    places, expression = places_of(view, x), parse_expression(name)
+    places, expression = places_of(view, x, whole_range=False), parse_expression(name)
     measured, calculated = score.variable(name)
     curve = variable_of(model, expression, places.rows) if places.joined else calculated
     _calculated(view, canvas, ax, places, view.axis(x)(places.rows[x]), curve, "equation")
@@ -114,6 +114,7 @@ def panels(view: View, canvas: Canvas, request: Request) -> None:
     ranges = _ranges(T[view.chosen])
     columns = 1 if len(ranges) % 2 or len(ranges) < 4 else 2
     frames = canvas.grid(len(ranges) // columns, columns, 1.55 if len(ranges) > 1 else 3.3)
+    size = 9 if canvas.host is None else "x-small"
     for ax, (low, high) in zip(frames, ranges, strict=True):
         rows = (low <= T) & (high >= T)
         own = rows & view.chosen
@@ -121,7 +122,7 @@ def panels(view: View, canvas: Canvas, request: Request) -> None:
         _about_zero(view, canvas, ax, x, y, limit, rows)
         ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10], symmetric=True))
         ends = dict.fromkeys(f"{end:.1f}" for end in view.axis("T")(np.array([low, high])))
-        ax.set_title(f"{' to '.join(ends)} {view.axis('T').unit}", fontsize=9, loc="left", pad=4)
+        ax.set_title(f"{' to '.join(ends)} {view.axis('T').unit}", fontsize=size, loc="left", pad=3)
     canvas.label_grid(frames, columns, view.axis(x).label, _deviation_label(view))
 
 
@@ -207,7 +208,7 @@ def _deviation_label(view: View) -> str:
 def _along(view: View, ax: Axes, x: str) -> Floats:
     """Return the abscissa of each row, and give the axis the scale that suits them."""
     values = view.axis(x)(view.columns.get(x, np.zeros(0)))
-    if x == ROW:
+    if x == ROW and not view.fit.model.form.inputs:
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     elif (x == "P" or view.fit.model.form.inputs == (x,)) and spans_decades(values):
         ax.set_xscale("log")

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from workbench.fitting.comparisons import Floats
 
 # All are dark enough to print as an outline.
-_COLOURS = ("#004488", "#CC3311", "#117733", "#997700", "#AA3377", "#0099BB", "#222222", "#EE7733")
+_COLOURS = ("#004488", "#CC3311", "#117733", "#997700", "#AA3377", "#0080A0", "#222222", "#D06010")
 _TINT = 0.75  # of the colour in a filled marker, so that overlapping outlines still show
 
 
@@ -43,7 +43,7 @@ def _outlines() -> list[Floats]:
     hourglass = [(-1, 1), (1, 1), (0.2, 0), (1, -1), (-1, -1), (-0.2, 0)]
     dome = _turned(circle[:17], -90) - (0, 0.42)
     corner = [(-0.7, -0.7), (1.2, -0.7), (-0.7, 1.2)]
-    dart = [(0, 1.1), (-1, -1), (0, -0.25), (1, -1)]
+    dart = [(0, 1.1), (-1, -1), (0, 0.05), (1, -1)]
     half_tee = np.array([(0.33, -1.1), (0.33, 0.15), (1, 0.15), (1, 0.8)])
     tee = np.concatenate([half_tee, half_tee[::-1] * (-1, 1)])
     bar, lozenge = square * (1, 0.42), diamond * (0.5, 1)
@@ -102,8 +102,10 @@ def assign_markers(entries: Iterable[tuple[str, str]], shown: Sequence[str]) -> 
     markers = {}
     for author, own in datasets.items():
         earlier = [marker for dataset in own for marker in taken.get(dataset, ())]
-        colours = Counter(marker.colour for marker in earlier)
         shape = _first_free({marker.shape for marker in earlier})
+        colours: Counter[str] = Counter()
+        for marker in earlier:  # shapes that look alike, as triangles do, get different colours
+            colours[marker.colour] += 10 if _corners(marker.shape) == _corners(shape) else 1
         markers[author] = Marker(shape, min(_COLOURS, key=colours.__getitem__))
         for dataset in own:
             taken.setdefault(dataset, []).append(markers[author])
@@ -112,6 +114,10 @@ def assign_markers(entries: Iterable[tuple[str, str]], shown: Sequence[str]) -> 
         if marker.shape >= len(SHAPES):
             chosen[author] = Marker(_first_free({m.shape for m in chosen.values()}), marker.colour)
     return chosen
+
+
+def _corners(shape: int) -> int:
+    return len(SHAPES[shape % len(SHAPES)][0])
 
 
 def _first_free(used: set[int]) -> int:

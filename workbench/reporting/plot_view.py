@@ -138,7 +138,9 @@ class View:
         shown = sorted((name for name, _ in counts.most_common(MOST_AUTHORS)), key=str.casefold)
         dataset, listed = self.score.block.spec.dataset, self.fit.setup.authors
         entries = [(a.dataset, a.author or a.author_id) for a in listed.values()]
-        entries += [(dataset, name) for name in dict.fromkeys(self._names.tolist())]
+        everyone = Counter(self._names.tolist())
+        largest = {name for name, _ in everyone.most_common(MOST_AUTHORS)}.union(shown)
+        entries += [(dataset, name) for name in everyone if name in largest]
         markers, authors = assign_markers(entries, shown), {}
         for name in shown:
             own = (self._names == name) & self.chosen

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -171,7 +172,7 @@ def _check_options(
     ):
         if value is not None and kind not in kinds:
             raise InputError(f'a "{kind}" plot has no use for {option}; {", ".join(kinds)} can')
-    if limit is not None and not (isinstance(limit, int | float) and 0 < limit < math.inf):
+    if limit is not None and not (isinstance(limit, Real) and 0 < float(limit) < math.inf):
         raise InputError(f"the limit is half the range of the plot, and must be above 0: {limit}")
     if bootstrap is not None and (bootstrap.fit.name, bootstrap.fit.model.values) != (
         fit.name,
