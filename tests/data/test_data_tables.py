@@ -127,7 +127,17 @@ def test_headers_as_people_write_them(save, header, name, value):
         *((h, 1000) for h in ("U(P)/kPa", "u_P (k=2) [kPa]", "Expanded uncertainty [kPa]")),
         ("U_P [kPa], k = 4", 500),
         ("u_P [kPa] (95 %)", 1000),
-        *((h, 1e4) for h in ("u_P [%]", "u_r(P) [%]", "uncertainty %", "u_P_pct", "u(P)/P [%]")),
+        *(
+            (h, 1e4)
+            for h in (
+                "u_P [%]",
+                "u_r(P) [%]",
+                "uncertainty %",
+                "error_percent",
+                "u_P_pct",
+                "u(P)/P [%]",
+            )
+        ),
         ("ur(P)", 1e6),
         *((h, 2000) for h in ("UP (KPA)", "U_P [KPA]", "Up (Kpa)")),
         ("u_P [ppm]", 1),
@@ -214,6 +224,7 @@ def test_what_is_assumed_or_passed_over_is_said(one):
     assert said(one(CLEAN), "taken as vapor pressures")
     assert not one(CLEAN, default_kind="vapor_pressure").notices
     assert said(one("T [K];P [kPa]\n100;1,234\n"), "read as 1.234")
+    assert said(one(CLEAN, columns="T [K],P [bar]"), "line 1: text, which --columns")
     assert said(one(CLEAN + "#260,1700\n"), "line 4: not read")
     assert said(one("T [K],P [kPa],wieght\n100,1,2\n"), '"wieght"')
     assert said(one("T [K],P [kPa],author\n100,1,Müller\n".encode("cp1252")), "--encoding")

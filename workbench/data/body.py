@@ -35,6 +35,7 @@ def collect(
     repeats: list[list[str]] = []  # the header and its units, as they recur on each page
     pending: list[Row] = []
     unread: list[int] = []
+    replaced: list[int] = []  # rows of text above the data, where the user gave the headers
     for row in rows:
         line, cells, comment = row
         if comment or line < data_line:
@@ -42,6 +43,8 @@ def collect(
                 repeats.append(cells)
             elif body.looks_like_data(cells):
                 unread.append(line)
+            elif not (header_line or comment) and len(cells) == len(headers) and any(cells):
+                replaced.append(line)
         elif cells not in repeats and not _is_blank(cells):
             pending.append(row)
             if len(pending) == _BATCH + _FOOTER:
@@ -57,6 +60,8 @@ def collect(
             f"{source}, {name_lines(unread)}: not read, being above the header or marked as a "
             "comment, though there are numbers there"
         )
+    if replaced:
+        notices.append(f"{source}, {name_lines(replaced)}: text, which --columns stands in for")
     if body.short:
         notices.append(f"{source}, {name_lines(body.short)}: the last cells are taken as blank")
     footer = [line for line, _, _ in pending[end:]]

@@ -183,7 +183,11 @@ def _uncertainty(header: str) -> Column | None:
         of = of or Column(rest, "other", written, text, written)
         return _marked(replace(of, unit=text) if relative else of, mark, coverage, relative)
     if match := _ALONE.fullmatch(header):
-        text = "%" if match["unit"].strip(" _") == "%" else _bracketed(match["unit"])
+        text = (
+            "%"
+            if match["unit"].strip(" _").lower() in ("%", "pct", "percent")
+            else _bracketed(match["unit"])
+        )
         if text is not None or not match["unit"]:
             relative = (text or "").lower() in FRACTIONS or _says_relative(match["mark"])
             return _marked(Column(header, "other", "", text), match["mark"], coverage, relative)
