@@ -25,7 +25,7 @@ pytestmark = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="the public files a
 )
 def test_the_trc_tables(name, kind, quantity, factor, rows):
     path = TABLES / f"{name}.txt"
-    (table,) = read(path, ReadOptions(molar_mass_of={name: 0.03007}.get)).tables
+    (table,) = read(path, ReadOptions(molar_mass_of={"ethane": 0.03007}.get)).tables
     assert (table.kind, len(table)) == (kind, rows)
     ours = np.column_stack([table.columns[n] for n in ("T", quantity, f"u_{quantity}")])
     np.testing.assert_allclose(ours, pd.read_csv(path, sep="\t") * [1, factor, factor], rtol=1e-13)

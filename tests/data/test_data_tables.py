@@ -330,6 +330,14 @@ def test_spellings_of_a_compound(a, b, same):
     assert same_compound(a, b) is same
 
 
+def test_a_files_name_gives_the_molar_mass_only_if_it_names_nothing_else(one):
+    content, known = "T [K],rhoL [kg/m3]\n200,520\n", {"propane": 0.044}.get
+    assert said(one(content, "propane_rhoL_run2.csv", molar_mass_of=known), "44 g/mol, from the")
+    for name in ("2_methyl_propane.csv", "propane_1_2_diol.csv", "propane_butane.csv"):
+        with pytest.raises(MolarMassError):
+            one(content, name, molar_mass_of=known)
+
+
 def test_marked_temperatures_go_to_the_fluids_scale(one):
     content = "T [K],P [Pa],scale\n200,1,IPTS-48\n200,1,its90\n200,1,\n80,1,IPTS-48\n"
     table = one(content, target_scale="ITS-90")

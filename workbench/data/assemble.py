@@ -10,7 +10,7 @@ import numpy as np
 from workbench.data import limits
 from workbench.data.body import name_lines
 from workbench.data.checks import on_scale, with_authors, without_unusable
-from workbench.data.compounds import compound_key, is_mixture
+from workbench.data.compounds import compound_key, is_mixture, name_in_stem
 from workbench.data.convert import EVERY_ROW, Parsed, Rows, column_unit, to_si
 from workbench.data.grid import NotATableError, Skipped
 from workbench.data.kinds import at_saturation, by_kind, phase_of
@@ -190,6 +190,8 @@ def _compound(
     mass, notices = options.molar_mass, []
     if mass is None and options.molar_mass_of and (name or not in_file):
         mass = options.molar_mass_of(name or stem)
+        if not (mass or name) and name_in_stem(stem) != stem:
+            mass = options.molar_mass_of(name_in_stem(stem))
         if mass and not name and _is_per_mass(parsed):
             notices.append(
                 f"{parsed.grid.source}: the molar mass is taken as {1000 * mass:g} g/mol, from the "

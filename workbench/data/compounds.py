@@ -6,6 +6,8 @@ import re
 import unicodedata
 from itertools import pairwise
 
+from workbench.data.vocabulary import meaning
+
 _CHAINS = ("meth", "eth", "prop", "but", "pent", "hex", "hept")
 _RULES = (
     (r"^(.+?), +(.+)-$", r"\2\1"),  # the inverted names of indexes: "parent, 2-methyl-"
@@ -36,6 +38,21 @@ def compound_key(name: str) -> str:
 def same_compound(a: str, b: str) -> bool:
     """Say whether two names differ only in case, punctuation, an "n-", or an older spelling."""
     return compound_key(a) == compound_key(b)
+
+
+def name_in_stem(stem: str) -> str:
+    """Return a file's stem without its words for quantities and runs, as in NAME_rhoL_run2."""
+    words = re.split(r"[_ ]+", stem)
+    while len(words) > 1 and _is_about_data(words[-1]):
+        words.pop()
+    while len(words) > 1 and words[0][:1].isalpha() and _is_about_data(words[0]):
+        del words[0]
+    return " ".join(words)
+
+
+def _is_about_data(word: str) -> bool:
+    general = r"(?:data|densities|liquid|vapou?r|sat\w*|pvt|virial|new|run|exp)?\d*"
+    return bool(re.fullmatch(general, word.lower()) or meaning(word))
 
 
 def is_mixture(name: str) -> bool:
