@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import subprocess
+import warnings
 from html.parser import HTMLParser
 
 import pytest
@@ -45,7 +46,9 @@ class Page(HTMLParser):
 
 @pytest.fixture(scope="module")
 def html():
-    return render_report([refitted("propane/vapor_pressure"), awkward_fit()], "html")
+    with warnings.catch_warnings():  # matplotlib's own fonts lack two of the awkward letters
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        return render_report([refitted("propane/vapor_pressure"), awkward_fit()], "html")
 
 
 def test_html_keeps_text_as_text_and_refers_to_nothing_outside(html):

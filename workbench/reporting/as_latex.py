@@ -92,7 +92,7 @@ def _block(block: Block) -> str:
             listed = _list(pairs, width)
             return f"{{\\footnotesize\n{listed}}}" if tone == "note" else listed
         case Equation(_, lines):
-            return "\n".join(rf"\eqline{{{line}}}" for line in lines)
+            return "\n".join(rf"\eqline{{{line}}}" for line in lines) + r"\smallskip"
         case Table():
             return _table(block)
     return ""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 import unicodedata
 from collections.abc import Sequence
@@ -23,17 +24,20 @@ from workbench.reporting.document import (
 WIDTH = 100
 _GAP = "  "
 _LEAST_PROSE = 28
-_PHRASES = {
-    "Σ(": "sum of (",
-    "Σ": "sum ",
-    "χ²": "chi-square",
-    "√": "sqrt",
-    "ρ": "rho",
-    "ΔT": "DEL T",
-    "m³": "m3",
-}
+_PHRASES = {"Σ(": "sum of (", "Σw": "sum w", "Σd": "sum d", "χ²": "chi-square", "m³": "m3"}
+_RHO = re.compile(r"\bρ\b")
 _SIGNS = str.maketrans(
-    {"·": "*", "²": "^2", "³": "^3", "−": "-", "–": "-", "≥": ">=", "≤": "<=", "±": "+/-"}
+    {
+        "·": "*",
+        "²": "^2",
+        "³": "^3",
+        "−": "-",
+        "–": "-",
+        "≥": ">=",
+        "≤": "<=",
+        "±": "+/-",
+        "√": "sqrt",
+    }
 )
 
 
@@ -47,7 +51,7 @@ def _ascii(text: Text) -> str:
     if not text.isascii():
         for phrase, spelling in _PHRASES.items():
             text = text.replace(phrase, spelling)
-        text = text.translate(_SIGNS)
+        text = _RHO.sub("rho", text.translate(_SIGNS))
     return text
 
 

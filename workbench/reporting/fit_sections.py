@@ -6,6 +6,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from workbench.data import SI_UNITS
 from workbench.fitting.constraints import Constraint
 from workbench.fitting.enforcement import Check
@@ -148,7 +150,7 @@ def coefficients(fit: Fit, resampled: Mapping[str, float] | None = None) -> list
     values, errors, spreads = [], [], []
     for c in entries:
         value, size = float(local[c.name]), _factor(fit, c)
-        given = repr(value if value == c.value else float(f"{value:.14g}")).removesuffix(".0")
+        given = _shortest(value if value == c.value else float(f"{value:.14g}"))
         values.append(cells([value], style, "none")[0] if c.varied else given)
         blank = UNDETERMINED if c.varied else "fixed" if fit.solved else ""
         if fit.solved and c.name in fit.solved.at_bound:
@@ -180,6 +182,13 @@ def constraints(fit: Fit) -> list[Block]:
         Column("Status", [_verdict(fit, check) for check in fit.checks], "text"),
     )
     return [Table("Constraints, evaluated on the final curve; the miss is relative", columns)]
+
+
+def _shortest(value: float) -> str:
+    """Return the fewest digits that give a number exactly."""
+    if abs(value) < 1e7:
+        return repr(value).removesuffix(".0")
+    return np.format_float_scientific(value, trim="-")
 
 
 def _holds(fit: Fit, check: Check) -> bool:

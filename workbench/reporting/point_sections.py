@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.data import SetAside
 from workbench.fitting.result import OUTLIER_LIMIT, Fit
 from workbench.fitting.scores import Score, percent
 from workbench.reporting.author_sections import subject
@@ -19,6 +18,7 @@ from workbench.reporting.laboratory import listed_by, rows_by
 
 MOST_POINTS = 5000
 MOST_LISTED = 200
+MOST_OUTLIERS = 12
 _CALCULATED_FIGURES = 5
 
 Index = NDArray[np.intp]
@@ -38,12 +38,13 @@ def points(fit: Fit, index: int, author: str | None = None) -> list[Block]:
         sizes = np.nan_to_num(np.abs(score.deviation[rows]), nan=np.inf)
         rows = np.sort(rows[np.argsort(-sizes, kind="stable")[:MOST_POINTS]])
     given, display = score.table.columns, Display.of(fit, score)
+    weights = [] if fit.recipe.compare else given["weight"][rows].tolist()
     remarks, legend = _remarks(fit, index, rows)
     columns = filled(
         Column("ID", given["author_id"][rows].tolist(), "text"),
         Column("Run", given["run"][rows].tolist(), "text"),
         Column("Phase", given["phase"][rows].tolist(), "text"),
-        Column("Weight", cells(given["weight"][rows].tolist(), style_of(given["weight"][rows]))),
+        Column("Weight", cells(weights, style_of(weights))),
         *(display.column(name, given[name][rows]) for name in conditions(score)),
         *_comparison(score, rows, display),
         *_other_views(score, rows, display, "Z" in fit.setup.tables[index][0].columns),
@@ -52,36 +53,60 @@ def points(fit: Fit, index: int, author: str | None = None) -> list[Block]:
     caption = f"Deviations in {subject(fit, score)} by point"
     caption += f" ({len(rows)} of {len(rows_by(score, author))} rows)" if notes else ""
     notes.append(_definitions(score))
-    return [Table(caption, columns, [*notes, *legend], (given["weight"][rows] == 0).tolist())]
+    return [Table(caption, columns, [*notes, *legend], [weight == 0 for weight in weights])]
 
 
-def listed(fit: Fit, author: str | None = None) -> list[Block]:
-    """Return the tables of rows that are excluded, and of outliers."""
+def outliers(fit: Fit, index: int, author: str | None = None) -> list[Block]:
+    """Return the table of one dataset's worst outliers."""
+    score = fit.scores[index]
+    rows = rows_by(score, author)
+    rows = rows[fit.outlying[index][rows]]
+    if not len(rows):
+        return []
+    given, display = score.table.columns, Display.of(fit, score)
     treatment = "fitted in full" if fit.setup.loss == "linear" else "down-weighted"
-    outliers = f"Outliers, beyond {OUTLIER_LIMIT:g} robust standard deviations"
-    outliers += f"; they are {treatment}" if fit.solved else "; they count in the statistics"
-    return [
-        *_places("Rows left out of the statistics", listed_by(fit, fit.excluded, author)),
-        *_places(outliers, listed_by(fit, fit.outliers, author)),
-    ]
+    notes = [f"They are {treatment}." if fit.solved else "They count in the statistics."]
+    if len(rows) > MOST_OUTLIERS:
+        notes[0] += (
+            f" These are the {MOST_OUTLIERS} largest of {len(rows)}; see also Remarks below."
+        )
+    rows = rows[np.argsort(-np.abs(score.deviation[rows]), kind="stable")[:MOST_OUTLIERS]]
+    places, where = _places(given["source"][rows].tolist(), given["line"][rows].tolist())
+    columns = filled(
+        *places,
+        Column("Author", given["author"][rows].tolist(), "prose"),
+        *(display.column(x, given[x][rows]) for x in (*conditions(score), score.quantity)),
+        _deviation("Dev.", score.deviation[rows], "%", 3),
+    )
+    caption = (
+        f"Outliers in {subject(fit, score)}, beyond {OUTLIER_LIMIT:g} robust standard deviations"
+    )
+    return [Table(caption, columns, [" ".join([*notes, *where])])]
 
 
-def _places(caption: str, rows: Sequence[SetAside]) -> list[Block]:
+def excluded(fit: Fit, author: str | None = None) -> list[Block]:
+    """Return the table of rows that are set aside, or have no calculated value."""
+    rows = listed_by(fit, fit.excluded, author)
     if not rows:
         return []
-    shown, notes = rows[:MOST_LISTED], []
-    sources = [row.source for row in shown]
-    if len(set(sources)) == 1 and sources[0]:
-        notes, sources = [f"Lines are those of {sources[0]}."], []
+    shown = rows[:MOST_LISTED]
+    places, notes = _places([row.source for row in shown], [row.line for row in shown])
     if len(rows) > len(shown):
         notes.append(f"Cut to the first {len(shown)} of {len(rows)} rows; JSON has all.")
     columns = filled(
-        Column("File", sources, "prose"),
-        Column("Line", [str(row.line) for row in shown]),
+        *places,
         Column("ID", [row.author_id for row in shown], "text"),
         Column("Reason", [row.reason for row in shown], "prose"),
     )
-    return [Table(caption, columns, notes)]
+    return [Table("Rows left out of the statistics", columns, notes)]
+
+
+def _places(sources: Sequence[str], lines: Sequence[int]) -> tuple[list[Column], list[str]]:
+    """Return the columns that locate some rows, and a note if they share one file."""
+    numbers = Column("Line", [str(line) for line in lines])
+    if len(set(sources)) == 1 and sources[0]:
+        return [numbers], [f"Lines are those of {sources[0]}."]
+    return [Column("File", sources, "prose"), numbers], []
 
 
 def _deviation(header: str | Symbol, values: NDArray[np.float64], unit: str, least: int) -> Column:
@@ -134,7 +159,7 @@ def _definitions(score: Score) -> str:
     if "P" in score.others:
         text += ", in density at the measured T and P; P dev. is at the measured T and density"
     if "T" in score.others:
-        text += "; ΔT is the measured temperature less the calculated one"
+        text += "; the deviation in T is measured − calculated, in K"
     return text + "."
 
 

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 Record = dict[str, Any]
 
+_CONTAINERS = (Mapping, list, tuple, np.ndarray)
+_encode = json.JSONEncoder(allow_nan=False).encode
 _SOLVER_KEYS = ("rank", "parameters", "condition", "dof", "chi_square", "evaluations", "message")
 
 
@@ -108,16 +110,22 @@ def row_records(columns: Mapping[str, NDArray[Any]]) -> list[Record]:
 
 def to_json(obj: object) -> str:
     """Return strict JSON in ASCII, indented down to the innermost objects, which take a line."""
-    return _dump(_plain(obj), "") + "\n"
+    return _dump(obj, "") + "\n"
 
 
 def _dump(obj: Any, indent: str) -> str:
-    members = obj.values() if isinstance(obj, dict) else obj if isinstance(obj, list) else ()
-    if not any(isinstance(member, dict | list) for member in members):
-        return json.dumps(obj, allow_nan=False)
+    if isinstance(obj, np.ndarray):
+        obj = obj.tolist()
+    is_object = isinstance(obj, Mapping)
+    members = obj.values() if is_object else obj if isinstance(obj, list | tuple) else ()
+    if not any(issubclass(kind, _CONTAINERS) for kind in set(map(type, members))):
+        try:
+            return _encode(obj)
+        except (TypeError, ValueError):  # it holds a numpy scalar or a NaN
+            return _encode(_plain(obj))
     inner = indent + "  "
-    if isinstance(obj, dict):
-        lines = [f"{inner}{json.dumps(key)}: {_dump(x, inner)}" for key, x in obj.items()]
+    if is_object:
+        lines = [f"{inner}{_encode(str(key))}: {_dump(x, inner)}" for key, x in obj.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     return "[\n" + ",\n".join(inner + _dump(x, inner) for x in obj) + f"\n{indent}]"
 

@@ -116,7 +116,12 @@ def _fit(fit: Fit, author: str | None, level: int, *, plots: bool) -> list[Block
         if (sources := author_sections.citations(fit, score, author)) and sources[0] not in cited:
             by_author += sources
             cited += sources
-    by_point = [b for i in range(len(fit.scores)) for b in point_sections.points(fit, i, author)]
+    by_point = [
+        block
+        for index in range(len(fit.scores))
+        for part in (point_sections.outliers, point_sections.points)
+        for block in part(fit, index, author)
+    ]
     sections = {
         "Equation": [
             *fit_sections.equation(fit, residual_function=True),
@@ -126,7 +131,7 @@ def _fit(fit: Fit, author: str | None, level: int, *, plots: bool) -> list[Block
         "Authors": by_author,
         "Printed statistics": author_sections.printed(fit) if author is None else [],
         "Plots": _figures(fit, author) if plots and by_point else [],
-        "Points": [*point_sections.listed(fit, author), *by_point],
+        "Points": [*point_sections.excluded(fit, author), *by_point],
     }
     for heading, content in sections.items():
         if content:
