@@ -32,7 +32,7 @@ class ReadOptions:
     author: str | None = None  # of the rows that name none
     encoding: str | None = None
     decimal: str | None = None  # "." or ","
-    # Asked with a compound's name or the file's stem (whole, then bare); answers in kg/mol, or None.
+    # Gives kg/mol or None for a compound's name, the file's stem, or the name within that stem.
     molar_mass_of: Callable[[str], float | None] | None = None
 
     def __post_init__(self) -> None:
