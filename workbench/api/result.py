@@ -219,7 +219,9 @@ class Result:
     def _home(self) -> Workspace:
         """Return the workspace whose own recipe this is."""
         home = self._workspace
-        if home is None or self._fit.recipe.section.file != f"fits/{self.name}.toml":
+        if self._fit.stale:
+            raise InputError(f"{self.name} is stale, so it is not saved again; refit it")
+        if home is None or not self._fit.recipe.section.file.startswith("fits/"):
             raise InputError(
                 "only the fit of a recipe can be saved; put the form and its settings in a recipe"
             )

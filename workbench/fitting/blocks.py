@@ -200,8 +200,8 @@ def _with_density(table: Table, gas_constant: float) -> Table:
         return table
     columns = dict(table.columns)
     blank = np.full(len(table), np.nan)
-    ideal = columns["P"] / (gas_constant * columns["T"])
     with np.errstate(all="ignore"):
+        ideal = columns["P"] / (gas_constant * columns["T"])
         for name, other in (("rho", "Z"), ("Z", "rho")):
             own, source = table.columns.get(name, blank), table.columns.get(other, blank)
             columns[name] = np.where(np.isnan(own), ideal / source, own)

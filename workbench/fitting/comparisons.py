@@ -66,6 +66,10 @@ class Comparison:
         """Return the derivative of the calculated value with respect to one of `columns`."""
         return np.asarray(model.derivatives(column, 1, self.quantity, **inputs_of(model, rows))[1])
 
+    def remarks(self, rows: Rows) -> list[str]:
+        """Return what a reader should know of the calculated values."""
+        return []
+
     def others(self, model: Correlation, rows: Rows, calculated: Floats) -> Pairs:
         """Return the same misfit as seen in other quantities."""
         form = model.form

@@ -20,7 +20,7 @@ TOLERANCE = 1e-9  # of a miss, relative to the target or else to the size of the
 _COARSE = {0: 1, 1: 41, 2: 13}
 _FINE = {0: 1, 1: 4001, 2: 121}
 _MAX_ADDED = 40
-# Curves that span decades. Their slopes are held relative to their values, which is nearly linear.
+# Curves that span decades. Their logarithms and relative slopes are held, being nearly linear.
 _STEEP = ("vapor_pressure", "vapor_density")
 
 
@@ -54,6 +54,8 @@ class Grid:
         slack = target - parts[-1] if self.sense == "max" else parts[-1] - target
         if c.derivative and c.targets[self.sense] == 0 and model.form.kind in _STEEP:
             slack = slack / parts[0] * np.sign(np.real(parts[0]))
+        elif not c.derivative and model.form.kind in _STEEP and np.all(np.real(target) > 0):
+            slack = np.log(parts[0] / target) * target * (-1 if self.sense == "max" else 1)
         return slack, parts[-1], target
 
     def measure(self, model: Correlation, varied: Sequence[str]) -> tuple[Floats, Floats]:
@@ -66,6 +68,9 @@ class Grid:
                 slopes = gradient(model, varied, size, lambda other: self.slack(other)[0])
                 terms = np.abs(slopes) @ np.abs([model.values[name] for name in varied])
                 terms = np.nan_to_num(terms + np.abs(slack), nan=0.0, posinf=0.0)
+                if self.constraint.over:  # terms that cancel must not hide a miss
+                    usual = np.mean(np.abs(np.nan_to_num(slack, nan=0.0, posinf=0.0, neginf=0.0)))
+                    terms = np.clip(usual, 1e-3 * terms, terms)
                 # Where the form itself makes the curve vanish, only rounding error is left.
                 terms = np.maximum(terms, 1e-4 * np.median(terms))
                 scale = np.where(scale > 0, scale, np.where(terms > 0, terms, 1.0))

@@ -51,8 +51,10 @@ class Minimiser:
     def run(self, models: Models, *, cold: bool = True) -> Outcome:
         """Minimise from `models`. From a `cold` start, densities are first only estimated."""
         grids = {s.model.name: grids_of(s.recipe.constraints) for s in self.setups}
-        implicit = any(b.comparison.implicit and b.size for s in self.setups for b in s.blocks)
-        if cold and implicit and self.setups[0].method == "direct":
+        blocks = [block for setup in self.setups for block in setup.blocks if block.size]
+        # The start may know nothing of a second dataset, whose relative residuals then mislead.
+        rough = len(blocks) > 1 or any(block.comparison.implicit for block in blocks)
+        if cold and rough and self.setups[0].method == "direct":
             for _ in range(_ESTIMATE_PASSES):
                 models = self._solve(models, estimate_term, grids, _ESTIMATE_EVALUATIONS).models
         for _ in range(_REFINEMENTS):

@@ -111,6 +111,9 @@ def parse_recipe(
     units = parse_units(section.table("units"), amounts.molar_mass)
     if units and form and form.needs:
         raise section.error("units", f'"{form.name}" stands on other correlations and works in SI')
+    reduced = form and any(DIMENSIONS.get(name) == "T" for name in form.constants)
+    if reduced and unit(units.get("T", "K"), "T").offset:
+        raise section.error("units", "an equation in reduced temperatures needs an absolute T")
     constraints = [
         parse_constraint(part, form, amounts) for part in section.tables("constraints") if form
     ]

@@ -198,7 +198,7 @@ def _repeats(dataset: Table, new: Sequence[Table]) -> list[str]:
         )
         if count := (old & fresh).total():
             notices.append(
-                f"{count} rows of {table.columns['source'][0]} are already in the dataset, "
-                "and now count twice"
+                f"{table.columns['source'][0]}: the dataset already holds {count} of its rows, "
+                "which now count twice"
             )
     return notices

@@ -24,6 +24,7 @@ WEIGHT_CONVENTION = "a weight multiplies the residual: the fit minimises Σ(w·r
 OUTLIER_LIMIT = 4.0  # in robust standard deviations of the weighted residuals
 _FEWEST_FOR_OUTLIERS = 8
 _LISTED = 3
+_FAR_OFF = 25.0  # per cent
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,6 +175,11 @@ class Fit:
                 span = (float(x.min()), float(x.max()))
             found += unphysical(self.model, score.kind, span)
         for score in self.scores:
+            typical = score.summary.aad_percent or 0
+            if self.solved and typical > _FAR_OFF and score.block.spec.residual != "absolute":
+                found.append(
+                    f"the curve misses its {score.quantity} data by {typical:.3g} % on average"
+                )
             if unforeseen := [row for row in score.table.set_aside if not self._foreseen(row)]:
                 found.append(_some(unforeseen, "set aside"))
             if score.without_value:
@@ -187,6 +193,7 @@ class Fit:
         new = {
             row for parts in self.setup.tables for t in parts[1:] for row in t.columns["source"][:1]
         }
+        found += [x for s in self.scores for x in s.block.comparison.remarks(s.table.columns)]
         listed = self.outliers
         if self.setup.loss == "linear" and self.recipe.fluid.name:
             listed = [row for row in listed if row.source in new]
@@ -204,7 +211,7 @@ class Fit:
         if solved is None:
             return []
         if not solved.converged:
-            found.append(f"the fit has not converged: {solved.message}")
+            found.append(f"the fit {solved.message}")
         if solved.undetermined:
             found.append(
                 f"{', '.join(solved.undetermined)} cannot be told apart by these data, and are "

@@ -26,6 +26,7 @@ _PARTS = ("value", "slope", "curvature")
 _UNITS = {"T": "K", "rho": "mol/m3"}
 # Crowded towards the ends, where trouble starts, but short of them, where slopes may be infinite.
 _FRACTIONS = (1 - np.cos(np.linspace(0, np.pi, 202)[1:-1])) / 2
+_STEEPEST = 3  # from the triple to the critical point, real fluids stay within a factor of 2
 _ROUNDING = 1e-8  # of a slope that is zero by construction or constraint, as a fraction of RT
 
 
@@ -52,14 +53,26 @@ def unphysical(model: Correlation, kind: str, span: tuple[float, float] | None) 
         wrong = ~np.isfinite(values) if part == "value" else np.zeros(len(x), dtype=bool)
         problem = "the equation has no finite value"
         if not wrong.any():
-            wrong = sign * values < 0
+            wrong = sign * values <= 0 if part == "value" and sign else sign * values < 0
             problem = f"the {part} of {quantity} turns {'negative' if sign > 0 else 'positive'}"
+            problem = f"{quantity} falls to 0 or below" if part == "value" else problem
+        if part == "slope" and signs is _SIGNS["vapor_pressure"] and not wrong.any():
+            wrong = _too_steep(x, parts[0], values, middle)
+            problem = f"the slope of ln P against 1/T changes over {_STEEPEST}-fold from the data's"
         if wrong.any() and high > low:
             found.append(
                 f"{problem} at {name} = {_turn(x, wrong, middle):.6g} {_UNITS[name]}, inside the "
                 f"stated range of {low:.6g} to {high:.6g} {_UNITS[name]}; that is unphysical"
             )
     return found
+
+
+def _too_steep(T: Floats, P: Floats, slope: Floats, middle: float) -> np.ndarray:
+    """Return where T²·dlnP/dT, which is about Hvap/R, is far from its value amid the data."""
+    with np.errstate(all="ignore"):
+        heat = T * T * slope / P
+        ratio = heat / heat[np.argmin(np.abs(T - middle))]
+    return np.asarray((ratio > _STEEPEST) | (ratio < 1 / _STEEPEST))
 
 
 def _turn(x: Floats, wrong: np.ndarray, middle: float) -> float:

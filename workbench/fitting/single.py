@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.errors import FitError, InputError
-from workbench.fitting.blocks import Block, within_limits
+from workbench.fitting.blocks import SATURATION_KINDS, Block, within_limits
 from workbench.fitting.comparisons import inputs_of
 from workbench.fitting.enforcement import verify
 from workbench.fitting.minimise import Minimiser, Outcome, check_constraints, own_variable
@@ -110,6 +110,9 @@ def finish(
     notices = setup.notices
     if setup.method == "original" and any(map(states_uncertainties, blocks)):
         notices += ("the original method uses the weights alone, and no stated uncertainty",)
+    if "=" in model.form.name and blocks[0].spec.residual == "absolute" and not own_variable(setup):
+        if model.form.linear_variable != (target := model.form.target):
+            notices += (f"uncertainties are stated, so the residual is that of {target} itself",)
     model = replace(model, range=_range(setup, model))
     setup = replace(setup, model=model, blocks=blocks, notices=notices)
     return Fit(setup, "refit", solved, tuple(weightings))
@@ -224,6 +227,9 @@ def _range(setup: Setup, model: Correlation) -> dict[str, tuple[float, float]]:
         names = list(dict.fromkeys(["T", "P", *ranges]))
     for name in names:
         x = block.rows[name]
+        if block.spec.kind == "pvt" and name == "T":  # saturated rows bear on a surface too
+            saturated = [b for b in setup.blocks if b.spec.kind in SATURATION_KINDS]
+            x = np.concatenate([x, *(b.rows["T"] for b in saturated)])
         gas = block.spec.kind == "pvt" and name != "T"  # a surface holds down to zero pressure
         low, high = ranges.get(name, (0.0 if gas else np.inf, -np.inf))
         ranges[name] = (min(low, float(x.min())), max(high, float(x.max())))

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from workbench.data import Reading, ReadOptions, Table, read, same_compound
+from workbench.data.frames import FRAME
 from workbench.errors import InputError
 from workbench.fitting.fluid_info import FluidInfo
 from workbench.fitting.workspace import Workspace
@@ -18,13 +19,16 @@ _MASS_TOLERANCE = 0.005  # molar masses from tables of different years differ by
 def with_known_fluids(options: ReadOptions, workspace: Workspace) -> ReadOptions:
     """Let the reader take a molar mass from a fluid that a file names."""
 
+    fluids: list[FluidInfo] = []
+
     def molar_mass_of(name: str) -> float | None:
-        for space in (workspace, Workspace.bundled()):
+        if name == FRAME:
+            return None
+        for space in () if fluids else (workspace, Workspace.bundled()):
             for fluid in space.fluid_names():
-                with suppress(InputError):
-                    if is_named(space.fluid(fluid), name):
-                        return space.fluid(fluid).molar_mass
-        return None
+                with suppress(InputError):  # a fault there is reported when that fluid is used
+                    fluids.append(space.fluid(fluid))
+        return next((fluid.molar_mass for fluid in fluids if is_named(fluid, name)), None)
 
     return replace(options, molar_mass_of=molar_mass_of)
 
@@ -49,7 +53,7 @@ def read_for(
         if not options.kind and isinstance(getattr(source, "attrs", {}).get("kind"), str):
             given = replace(options, kind=source.attrs["kind"])  # a frame that `read` returned
         reading = read(source, given)
-        label = "the frame" if hasattr(source, "columns") else str(source)
+        label = FRAME if hasattr(source, "columns") else str(source)
         first, *rest = _one_compound(reading, label, options, fluid, new or not fluid.name)
         notices = [f"skipped {item.where}: {item.reason}" for item in reading.skipped]
         if len(reading.tables) > 1 + len(rest):

@@ -5,27 +5,34 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from workbench.data import SI_UNITS, Table
-from workbench.fitting.blocks import SATURATION_KINDS
 from workbench.fitting.section import FORMAT
 from workbench.fluids.constants import DIMENSIONS
 
-# By kind of dataset: the form, the constants that it needs, and its terms in order of importance.
-_STARTERS: dict[str, tuple[str, tuple[str, ...], tuple[str, ...]]] = {
-    "vapor_pressure": ("wagner25", ("Tc",), ()),
-    "liquid_density": ("wagner_liquid_density", ("Tc",), ("0.35", "1", "2", "4")),
-    "vapor_density": ("wagner_vapor_density", ("Tc",), ("0.35", "1", "2.5", "5")),
-    "heat_of_vaporization": ("dippr106", (), ()),
-}
-# Equations that need no constant, for the other kinds.
+# By kind of dataset, the left side and the terms, in order of importance, of an equation that needs
+# no constant.
 _EQUATIONS = {
-    "second_virial": "B = b1 + b2/T + b3/T^2 + b4/T^3",
-    "third_virial": "C = c1 + c2/T + c3/T^3",
-    "saturated_heat_capacity": "Csat = a + b*T + c*T^2 + d*T^3",
-    "melting": "P = a + b*T + c*T^2",
+    "vapor_pressure": ("ln(P)", ("a", "b/T", "c*ln(T)", "d*T^6")),
+    "liquid_density": ("rho", ("a", "b*T", "c*T^2", "d*T^3")),
+    "vapor_density": ("ln(rho)", ("a", "b/T", "c*ln(T)", "d*T^6")),
+    "heat_of_vaporization": ("Hvap", ("a", "b*T", "c*T^2", "d*T^3")),
+    "second_virial": ("B", ("a", "b/T", "c/T^2", "d/T^3")),
+    "third_virial": ("C", ("a", "b/T", "c/T^3")),
+    "saturated_heat_capacity": ("Csat", ("a", "b*T", "c*T^2", "d*T^3")),
+    "melting": ("P", ("a", "b*T", "c*T^2")),
 }
-USUAL_KINDS = (*_STARTERS, "second_virial")
+# The better forms, which need Tc, with their exponents.
+_FORMS = {
+    "vapor_pressure": ("wagner25", ()),
+    "liquid_density": ("wagner_liquid_density", ("0.35", "1", "2", "4")),
+    "vapor_density": ("wagner_vapor_density", ("0.35", "1", "2.5", "5")),
+    "heat_of_vaporization": ("dippr106", ()),
+}
+USUAL_KINDS = (*_FORMS, "second_virial")
 _ROWS_A_TERM = 5
+_FEWEST_FOR_A_FORM = 8
 
 
 def fluid_text(constants: Mapping[str, float], aliases: Sequence[str], scale: str) -> str:
@@ -35,7 +42,7 @@ def fluid_text(constants: Mapping[str, float], aliases: Sequence[str], scale: st
     for name in dict.fromkeys(("molar_mass", "Tc", "Pc", "rhoc", "Tt", *constants)):
         unit = "kg/mol" if name == "molar_mass" else SI_UNITS.get(DIMENSIONS.get(name, ""), "")
         if name in constants:
-            lines.append(f"{name} = {constants[name]!r}  # {unit}".rstrip(" #"))
+            lines.append(f"{name} = {constants[name]:.15g}  # {unit}".rstrip(" #"))
         else:
             lines.append(f"# {name} = ...  # {unit}")
     return "\n".join(lines) + "\n"
@@ -44,25 +51,38 @@ def fluid_text(constants: Mapping[str, float], aliases: Sequence[str], scale: st
 def recipe_text(kind: str, tables: Sequence[Table], constants: Mapping[str, float]) -> str | None:
     """Return a first recipe for a kind of data, or None if there is no usual one.
 
-    A critical temperature that is not known is fitted, from just above the hottest saturated row.
+    It has no more terms than the rows can carry. Tc, if it is not known, is fitted only to
+    densities that come near it; other data get an equation that does without.
     """
-    head = f"format = {FORMAT}\n"
-    if kind in _EQUATIONS:
-        residual = "absolute" if kind.endswith("virial") else "relative"
-        return f'{head}equation = "{_EQUATIONS[kind]}"\nresidual = "{residual}"\n'
-    if kind not in _STARTERS:
+    if kind not in _EQUATIONS:
         return None
-    form, needed, exponents = _STARTERS[kind]
-    text = f'{head}form = "{form}"\n'
-    rows = sum(len(table) for table in tables if table.kind == kind)
-    if exponents:
-        count = max(2, rows // _ROWS_A_TERM) if rows else len(exponents)
-        terms = [f"n{i} = {exponent}" for i, exponent in enumerate(exponents[:count], 1)]
-        text += "\n[terms]\n" + "\n".join(terms) + "\n"
-    saturated = [t.columns["T"].max() for t in tables if t.kind in SATURATION_KINDS and len(t)]
-    if "Tc" in needed and "Tc" not in constants:
-        start = round(1.01 * float(max(saturated, default=0.0)), 2) or 1.0
-        text += (
-            f"\n[start]  # Tc is fitted, above the data, until fluid.toml gives it\nTc = {start}\n"
-        )
-    return text
+    own = [table for table in tables if table.kind == kind and len(table)]
+    rows = sum(map(len, own)) or 100
+    text = f"format = {FORMAT}\n"
+    if kind in _FORMS and rows >= _FEWEST_FOR_A_FORM and ("Tc" in constants or _near_critical(own)):
+        form, exponents = _FORMS[kind]
+        text += f'form = "{form}"\n'
+        if exponents := exponents[: max(2, rows // _ROWS_A_TERM)]:
+            text += "\n[terms]\n" + "".join(f"n{i} = {x}\n" for i, x in enumerate(exponents, 1))
+        if "Tc" not in constants:
+            hottest = max(float(table.columns["T"].max()) for table in own)
+            text += "\n[start]  # Tc is fitted, above the data, until fluid.toml gives it\n"
+            text += f"Tc = {1.01 * hottest:.2f}\n"
+        return text
+    left, terms = _EQUATIONS[kind]
+    count = min(rows, max(2, (rows + 1) // 2))
+    text += f'equation = "{left} = {" + ".join(terms[:count])}"\n'
+    if kind in _FORMS:
+        text += f'# With Tc in fluid.toml and enough rows, form = "{_FORMS[kind][0]}" is better.\n'
+    return text + ('residual = "absolute"\n' if kind.endswith("virial") else "")
+
+
+def _near_critical(tables: Sequence[Table]) -> bool:
+    """Say whether orthobaric densities come near enough to the critical point to locate it."""
+    if not tables or "rho" not in tables[0].columns:
+        return False
+    T, rho = (np.concatenate([table.columns[name] for table in tables]) for name in ("T", "rho"))
+    upper = T >= 0.97 * T.max()
+    # Far from it, a liquid loses about 2 % of its density over these rows, and a vapor gains 30 %.
+    least = 1.1 if tables[0].kind == "liquid_density" else 1.5
+    return bool(rho[upper].max() > least * rho[upper].min() and rho.max() > 500)

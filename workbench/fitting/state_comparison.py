@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.fitting.comparisons import Comparison, Floats, Pairs, Rows
 from workbench.fluids.correlation import Correlation
-from workbench.fluids.fluid import Fluid, states
+from workbench.fluids.fluid import Fluid, describe_flags, states
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,16 @@ class InState(Comparison):
         return ("T",)
 
     def calculate(self, model: Correlation, rows: Rows) -> Floats:
-        result = np.full(len(rows["T"]), np.nan)
-        for key, value, picked in state_groups(rows):
-            given = value if key == "saturated" else rows[key][picked]
-            result[picked] = states(self.fluid, rows["T"][picked], **{key: given})[self.quantity]
+        return self._column(rows, self.quantity, np.nan)
+
+    def remarks(self, rows: Rows) -> list[str]:
+        return list(filter(None, [describe_flags(self._column(rows, "flag", ""))]))
+
+    def _column(self, rows: Rows, name: str, blank: float | str) -> NDArray[Any]:
+        result = np.full(len(rows["T"]), blank, dtype=object if blank == "" else float)
+        for key, side, picked in state_groups(rows):
+            given: dict[str, Any] = {key: side if key == "saturated" else rows[key][picked]}
+            result[picked] = states(self.fluid, rows["T"][picked], **given)[name]
         return result
 
     def others(self, model: Correlation, rows: Rows, calculated: Floats) -> Pairs:
