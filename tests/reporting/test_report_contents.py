@@ -189,6 +189,11 @@ def test_a_constant_with_no_inputs(format):
     assert re.search(r"1\.2\b|1\.1999999|\.200000000", render_report([fit], format))
 
 
+def test_text_is_ascii_where_the_data_are():
+    fits = [published(name) for name in ("ethane/third_virial", "propane/dielectric", "ethene/bwr")]
+    assert render_report(fits, "text").isascii()
+
+
 def test_bare_columns_take_no_units_and_keep_clashing_names():
     fit = own_fit("C = a*T + b*kind", {"T": [1, 2, 3], "kind": [1, 0, 1], "C": [2, 4.1, 6]})
     columns = point_columns(fit)

@@ -24,7 +24,8 @@ from workbench.reporting.document import (
 WIDTH = 100
 _GAP = "  "
 _LEAST_PROSE = 28
-_PHRASES = {"Σ(": "sum of (", "Σw": "sum w", "Σd": "sum d", "χ²": "chi-square", "m³": "m3"}
+_PHRASES = {"Σ(": "sum of (", "Σw": "sum w", "Σd": "sum d", "χ²": "chi-square"}
+_UNIT_POWER = re.compile(r"(?:(?<=m)|(?<=mol)|(?<=K))[²³⁴⁵⁶]")
 _RHO = re.compile(r"\bρ\b")
 _SIGNS = str.maketrans(
     {
@@ -51,6 +52,7 @@ def _ascii(text: Text) -> str:
     if not text.isascii():
         for phrase, spelling in _PHRASES.items():
             text = text.replace(phrase, spelling)
+        text = _UNIT_POWER.sub(lambda found: str(unicodedata.digit(found[0])), text)
         text = _RHO.sub("rho", text.translate(_SIGNS))
     return text
 

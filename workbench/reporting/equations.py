@@ -14,10 +14,11 @@ _SPELLING = {
     **dict.fromkeys((r"\ ", r"\quad", r"\;"), " "),
     r"\int": "integral ",
     r"\sum": "sum ",
+    r"\partial": "d ",
 }
 _SIMPLE = re.compile(r"[\w.]+")
 _CONTINUED = r"\quad "
-_LINE = 62  # characters that print, on one line of a page
+_LINE = 72  # characters that print, on one line of a page
 
 
 def equation_text(form: Form) -> list[str]:

@@ -110,6 +110,9 @@ def procedure(fit: Fit) -> list[tuple[str, str]]:
     residual = _RESIDUALS[setup.blocks[0].spec.residual]
     if setup.method == "original":
         residual = f"the deviation in {fit.recipe.original}"
+    elif setup.blocks[0].spec.residual == "absolute":
+        unit = si_unit(fit.scores[0], fit.scores[0].quantity)
+        residual += f" in {raised(unit)}" if unit else ""
     method = f"{setup.method}, with r {residual}"
     if setup.loss != "linear":
         method += f"; {setup.loss} loss"
@@ -119,9 +122,11 @@ def procedure(fit: Fit) -> list[tuple[str, str]]:
     if solved.condition is not None:
         numbers.append(f"condition number {solved.condition:.3g}")
     facts = [("Method", method), ("Solution", ", ".join(numbers)), ("Weights", WEIGHT_CONVENTION)]
-    for score, weighting in zip(fit.scores, fit.weightings, strict=False):
-        which = f"{score.quantity} of {score.block.spec.dataset}: " if len(fit.scores) > 1 else ""
-        facts.append(("" if len(facts) > 3 else "Weighting rule", which + weighting.rule))
+    rules = [weighting.rule for weighting in fit.weightings]
+    if len(set(rules)) > 1:
+        pairs = zip(fit.scores, rules, strict=True)
+        rules = [f"{s.quantity} of {s.block.spec.dataset}: {rule}" for s, rule in pairs]
+    facts += [("" if i else "Weighting rule", x) for i, x in enumerate(dict.fromkeys(rules))]
     if setup.weights:
         factors = ", ".join(f"{author} by {x:g}" for author, x in setup.weights.items())
         facts.append(("Reweighted", factors))
