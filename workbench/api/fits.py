@@ -147,7 +147,7 @@ def select(
 ) -> Any:
     """Choose the terms of a linear form from a bank, and return the `Result` of the choice.
 
-    Its `path` has a row for each number of terms. `save` writes the recipe and the fit.
+    Its `path()` has a row for each number of terms. `save` writes the recipe and the fit.
     """
     from workbench.api.selection import Selection
     from workbench.fitting import selection

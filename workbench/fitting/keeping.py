@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from workbench.data import (
+    KINDS,
     Author,
     ReadOptions,
     Table,
@@ -22,11 +23,13 @@ from workbench.data import (
 from workbench.errors import InputError, suggest
 from workbench.fitting.files import read_text, write_text
 from workbench.fitting.fluid_info import FluidInfo, parse_constants
+from workbench.fitting.helmholtz_recipe import NEEDED_CONSTANTS, NEEDED_KINDS, helmholtz_recipe
 from workbench.fitting.scores import groups
 from workbench.fitting.section import Section
 from workbench.fitting.sources import read_for
 from workbench.fitting.starters import USUAL_KINDS, fluid_text, recipe_text
 from workbench.fitting.workspace import Workspace, check_name
+from workbench.fluids.constants import DIMENSIONS
 
 _NEW_SCALE = "ITS-90"
 
@@ -73,7 +76,7 @@ def init(
         check_name(name, "fluid")
     if constants and len(new) != 1:
         raise InputError("--set gives the constants of one new fluid, so it needs one --new")
-    values = parse_constants(Section(constants or {}, "--set"), None)
+    values = _given(constants or {}, None)
     try:
         for folder in ("datasets", "fits"):
             (root / folder).mkdir(parents=True, exist_ok=True)
@@ -111,8 +114,8 @@ def add(
         if fresh and fluid in Workspace.bundled().fluid_names():
             info, files, fresh = Workspace.bundled().fluid(fluid), _bundled_files(fluid), False
         elif fresh:
-            given = parse_constants(Section(constants or {}, "--set"), options.molar_mass)
-            info = FluidInfo(fluid, scale=_NEW_SCALE, constants=given)
+            mass = {key: x for key, x in (constants or {}).items() if key == "molar_mass"}
+            info = FluidInfo(fluid, scale=_NEW_SCALE, constants=_given(mass, None))
         else:
             info = workspace.fluid(fluid)
         if constants and not fresh:
@@ -123,7 +126,7 @@ def add(
         readings = [read_for([source], options, info, new=empty) for source in sources]
         tables = [table for reading in readings for table in reading]
         if fresh:
-            info, files = _new_fluid(workspace, info, tables, options, written)
+            info, files = _new_fluid(workspace, info, tables, constants or {}, options, written)
         _create(workspace.root, files, written)
         workspace = Workspace(workspace.root)
         _append(workspace, info, readings, written)
@@ -134,16 +137,24 @@ def add(
     return written
 
 
+def _given(constants: Mapping[str, float | str], molar_mass: float | None) -> dict[str, float]:
+    section = Section(constants, "--set")
+    section.allow(DIMENSIONS, "constant of a fluid")
+    return parse_constants(section, molar_mass)
+
+
 def _new_fluid(
     workspace: Workspace,
     info: FluidInfo,
     tables: Sequence[Table],
+    given: Mapping[str, float | str],
     options: ReadOptions,
     written: Written,
 ) -> tuple[FluidInfo, dict[str, str]]:
     joined = concat(tables)
-    constants = {**joined.constants, **info.constants}
-    if molar_mass := options.molar_mass or joined.molar_mass:
+    molar_mass = options.molar_mass or joined.molar_mass
+    constants = {**joined.constants, **_given(given, molar_mass)}
+    if molar_mass:
         constants.setdefault("molar_mass", molar_mass)
     aliases = [joined.fluid] if joined.fluid and joined.fluid != info.name else []
     near = get_close_matches(info.name.lower(), workspace.fluid_names(), n=1, cutoff=0.8)
@@ -221,11 +232,20 @@ def _missing_recipes(
             written.warnings.append(str(error))
     kinds = [kind for kind in dict.fromkeys(table.kind for table in tables) if kind not in used]
     files = _recipes(info.name, kinds, tables, info.constants)
-    for kind in kinds:
-        if not any(path.endswith(f"/{kind}.toml") or f'"{kind}"' in x for path, x in files.items()):
-            written.notices.append(
-                f"the {kind} rows are kept, but no recipe of {info.name} takes them"
+    left = [kind for kind in kinds if f"fits/{info.name}/{kind}.toml" not in files]
+    held = [kind for kind in KINDS if workspace.dataset_path(info.name, kind).exists()]
+    remedy = ""
+    if "pvt" not in used and set(NEEDED_KINDS) <= set(held):
+        if set(NEEDED_CONSTANTS) <= info.constants.keys():
+            text = files[f"fits/{info.name}/helmholtz.toml"] = helmholtz_recipe(
+                held, info.constants
             )
+            left = [kind for kind in left if f'\ndataset = "{kind}"' not in text]
+        else:
+            remedy = "; for an equation of state, give Tc and rhoc in fluid.toml and add again"
+    if left:
+        rows = " and ".join(left)
+        written.notices.append(f"the {rows} rows are kept, but no recipe takes them{remedy}")
     return files
 
 

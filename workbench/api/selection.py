@@ -1,0 +1,73 @@
+"""What a selection of terms gives its user."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbench.api.result import Result
+from workbench.fitting import Workspace
+from workbench.fitting.selection import Selected, save_selection
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NOTE = (
+    "The best choice found of each size, to first order about the chosen fit. "
+    "Held out: each author is predicted by a fit made without them."
+)
+
+
+class Selection(Result):
+    """The fit of the chosen terms, with the trade between their number and the deviation."""
+
+    def __init__(self, selected: Selected, workspace: Workspace) -> None:
+        super().__init__(selected.fit, workspace)
+        self._selected, self._space = selected, workspace
+
+    @property
+    def terms(self) -> dict[str, Any]:
+        """The chosen exponents, by coefficient."""
+        return dict(self._selected.terms)
+
+    def path(self) -> pd.DataFrame:
+        """Return a row for each number of terms: the RMS on fitted rows and on authors left out."""
+        import pandas as pd
+
+        return pd.DataFrame(self._steps())
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the entry that `--json` prints."""
+        selection = {"seed": self._selected.seed, "bank": self._selected.bank_size}
+        selection |= {"size": len(self.terms)}
+        return {**super().to_dict(), "selection": {**selection, "path": self._steps()}}
+
+    def save(self) -> None:
+        """Write the terms into the recipe, and keep their fit."""
+        save_selection(self._space, self._selected)
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()}\n{self._trade()}"
+
+    def _repr_html_(self) -> str:
+        return f"{super()._repr_html_()}<pre>{escape(self._trade())}</pre>"
+
+    def _steps(self) -> list[dict[str, Any]]:
+        return [{"size": step.size, **vars(step)} for step in self._selected.path]
+
+    def _trade(self) -> str:
+        from workbench.reporting.tables import render_columns
+
+        path = self._selected.path
+        figures = {
+            "Fitted RMS [%]": [step.rms_percent for step in path],
+            "Held-out RMS [%]": [step.held_out_rms_percent or np.nan for step in path],
+            "Sum of squares": [step.chi_square for step in path],
+        }
+        columns: dict[str, Any] = {"Terms": [step.size for step in path]}
+        columns |= {name: [float(f"{x:.3g}") for x in values] for name, values in figures.items()}
+        columns["Chosen"] = ["yes" if step.size == len(self.terms) else "" for step in path]
+        title = f"Terms from a bank of {self._selected.bank_size}, seed {self._selected.seed}"
+        return render_columns(title, columns, "text", notes=[_NOTE])
