@@ -144,7 +144,7 @@ def _key(term: Term) -> tuple[float, ...]:
 
 
 def _listed(section: Section) -> list[Term]:
-    entries, terms = section.raw["bank"], []
+    entries, terms = section.raw["bank"], list[Term]()
     for entry in entries if isinstance(entries, list) else [None]:
         parts = entry if isinstance(entry, list) else [entry]
         options = [part if isinstance(part, list) else [part] for part in parts]
@@ -160,11 +160,12 @@ def _listed(section: Section) -> list[Term]:
 
 def _usual(form: Form) -> Iterator[Term]:
     """Offer halves, and thirds if the form has any, over the span of its own terms and beyond."""
+    own = list(get_form(form.name).terms.values())  # not the recipe's, which a choice changes
+    yield from own
     if isinstance(form, Helmholtz):
         for d, t, ell in _HELMHOLTZ:
             yield from product(d, [int(x) if x % 1 == 0 else x for x in t], [ell])
         return
-    own = list(get_form(form.name).terms.values())  # not the recipe's, which a choice changes
     lists = [term for term in own if isinstance(term, list | tuple)]
     for length in {len(term) for term in lists}:
         columns = zip(*(term for term in lists if len(term) == length), strict=True)
@@ -175,7 +176,6 @@ def _usual(form: Form) -> Iterator[Term]:
     low, high = min(exponents), max(exponents)
     low, high = low - 3 * (low < 0), high + 3 * (high > 0)
     thirds = any(abs(3 * x - round(3 * x)) < 1e-9 and x % 1 for x in exponents)
-    yield from own
     for steps in (2, 3) if thirds else (2,):
         for k in range(ceil(low * steps), floor(high * steps) + 1):
             x = Fraction(k, steps)

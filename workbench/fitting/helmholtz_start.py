@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from workbench.errors import InputError
 from workbench.fitting.enforcement import grids_of
 from workbench.fitting.objective import Objective, parameters_of
 from workbench.fitting.preparation import Setup
 from workbench.fitting.residuals import estimate_term
 from workbench.fluids.correlation import Correlation
+from workbench.forms.helmholtz_base import CALORIC
 from workbench.solve import solve_linear
 
 # They need no more of the model than its slopes, so they can be set up on the ideal gas.
@@ -26,6 +28,11 @@ def from_ideal_gas(setup: Setup, model: Correlation) -> Correlation:
     if not linear:
         return model
     if "m0" in linear:
+        if not any(b.size and b.spec.quantity in (*CALORIC, "Csat") for b in setup.blocks):
+            raise InputError(
+                f"{model.name}: no rows bear on the ideal gas; fit ideal_gas data too, or use the "
+                'form "helmholtz_residual", which gives no caloric properties'
+            )
         model = model.with_values({"m0": _RIGID_MOLECULE})
     parameters = parameters_of(model, linear)
     blocks = [b for b in setup.blocks if b.size and b.spec.kind in _FIRST_KINDS]

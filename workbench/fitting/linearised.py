@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,8 +18,10 @@ from workbench.fitting.residuals import deviation_term, standardiser
 from workbench.fitting.result import Fit
 from workbench.fitting.scores import Mask
 from workbench.solve import Solution, solve_linear
-from workbench.solve.direct import compress
+from workbench.solve.direct import compress, lengths, or_one
 from workbench.solve.robust import Reweighting
+
+_PROMISING = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +45,14 @@ class Linearised:
         """Return the columns of some candidates, and those that every choice has."""
         return [*chosen, *range(len(self.x) - len(self.others), len(self.x))]
 
-    def solve(self, chosen: Sequence[int], rows: Mask | slice = slice(None)) -> Solution | None:
+    def solve(self, chosen: Sequence[int], rows: Mask | None = None) -> Solution | None:
         """Return the best coefficients of a choice, or None if it cannot meet the constraints."""
         columns = self.columns(chosen)
+        if rows is None:
+            A, b = self.compressed[0][:, columns], self.compressed[1]
+        else:
+            A, b = self.A[np.ix_(rows, columns)], self.b[rows]
         with suppress(FitError):
-            A, b = self.A[:, columns][rows], self.b[rows]
             return solve_linear(A, b, self.C[:, columns], self.d, self.equality)
         return None
 
@@ -65,8 +71,18 @@ class Linearised:
         deviations = np.concatenate(found)
         return _rms(deviations) if np.isfinite(deviations).any() else None
 
+    def promising(self, chosen: Sequence[int], x: Floats) -> list[int]:
+        """Return the candidates that would take up most of what a choice leaves unexplained."""
+        (R, q), columns = self.compressed, self.columns(chosen)
+        basis = np.linalg.qr(R[:, columns])[0]
+        bank = R[:, : len(self.x) - len(self.others)]
+        outside = bank - basis @ (basis.T @ bank)
+        gain = np.abs((q - R[:, columns] @ x) @ outside) / or_one(lengths(outside))
+        return [k for k in np.argsort(-gain).tolist() if k not in chosen][:_PROMISING]
+
+    @cached_property
     def compressed(self) -> tuple[Floats, Floats]:
-        """Return a short problem with the same sums of squares."""
+        """A short problem with the same sums of squares."""
         return compress(self.A, self.b)
 
     def _deviations(self, chosen: Sequence[int], x: Floats) -> Floats:

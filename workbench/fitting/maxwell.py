@@ -80,7 +80,7 @@ def equilibrium(
         step = (Phases(model, distinct[rows], *here).pressure(model) - P) / (slope * here)
         # From an unstable state, or with too long a stride, walk away from the other phase.
         reach = np.minimum(stride, np.log(here[0] / here[1]) / 4)
-        step = np.where(slope > 0, np.clip(step, -reach, reach), [[1], [-0.1]] * reach)
+        step = np.where(slope > 0, np.clip(step, -reach, reach), reach * np.array([[1], [-0.1]]))
         rho[:, rows] = here * np.exp(step)
         apart = here[0] > here[1] * (1 + 1e-3)
         found[rows] = apart & (np.abs(step) < 1e-8).all(axis=0)

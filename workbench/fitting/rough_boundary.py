@@ -27,7 +27,7 @@ _VAPOR = {0.35: -0.8, 1.0: 0.8, 2.0: 0.0}
 
 @dataclass(frozen=True, eq=False)
 class RoughBoundary:
-    """`rows` has the kind and the fitted rows of each dataset, and `model` gives the critical point."""
+    """`rows` has the kind and fitted rows of each dataset; `model` gives the critical point."""
 
     model: Correlation
     rows: Sequence[tuple[str, Rows]]

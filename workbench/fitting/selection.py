@@ -87,16 +87,21 @@ def select(
     selectable(recipe)
     if options.method != "direct" or seed < 0:
         raise InputError("a selection needs the direct method, and a seed that is not negative")
-    with tqdm(total=1, desc=f"{name}: first fit", disable=not progress, leave=False) as bar:
+    label = f"{name}: first fit"
+    with tqdm(desc=label, disable=not progress, leave=False, miniters=0, mininterval=0.5) as bar:
 
         def show(stage: str, done: int, total: int) -> None:
             bar.set_description_str(f"{name}: {stage}", refresh=False)
-            bar.n, bar.total = done, total
-            bar.refresh()
+            bar.total = total
+            bar.update(done - bar.n)
 
         first = refit_recipe(workspace, recipe, options)
         bank = bank_of(first, terms)
-        search = _Search(first, bank, seed)
+        start = {k: x for k, x in options.start.items() if k not in first.model.form.terms}
+        later = replace(options, start=start)
+        search = _Search(
+            first, bank, seed, lambda new: refit_recipe(workspace, with_terms(recipe, new), later)
+        )
         for number in range(1, _ROUNDS + 1):
             if not search.round(partial(show, f"round {number}")):
                 break
@@ -105,14 +110,8 @@ def select(
                 f"{name}: no choice of {bank.size} terms was found that the data settle and that "
                 "meets the constraints; ask for another number, or widen the bank"
             )
-        show("last fit", 0, 1)
-        fit = first
-        if search.fit is not first:
-            start = {k: x for k, x in options.start.items() if k not in first.model.form.terms}
-            chosen = with_terms(recipe, bank.terms(search.choice))
-            fit = refit_recipe(workspace, chosen, replace(options, start=start))
-        path = search.path(fit, partial(show, "authors left out"))
-    return Selected(fit, path, seed, len(bank.candidates), recipe.section)
+        path = search.path(partial(show, "authors left out"))
+    return Selected(search.fit, path, seed, len(bank.candidates), recipe.section)
 
 
 def save_selection(workspace: Workspace, selected: Selected) -> None:
@@ -151,14 +150,14 @@ def _put(table: Any, key: str, value: Any) -> None:
 class _Search:
     """The best fit so far, and every choice that has been met on the way to it."""
 
-    def __init__(self, fit: Fit, bank: Bank, seed: int) -> None:
-        self.fit, self.bank, self.seed = fit, bank, seed
+    def __init__(self, fit: Fit, bank: Bank, seed: int, afresh: Callable[[Terms], Fit]) -> None:
+        self.fit, self.bank, self.seed, self.afresh = fit, bank, seed, afresh
         self.choice: Choice = tuple(bank.present)
         self.met: set[Choice] = {self.choice}
 
     def round(self, progress: Callable[[int, int], None]) -> bool:
         """Search about the present fit, and say whether that led to a better one."""
-        problem = self._linearise(self.fit)
+        problem = self._linearise()
         found = self._choices(problem, progress)
         self.met |= found.keys()
         size = self.bank.size - len(self.bank.pinned)
@@ -171,29 +170,44 @@ class _Search:
             if choice == self.choice or cost >= to_beat:
                 break
             with suppress(FitError):
-                fit = self._refit(choice, problem, found[choice])
-                if fit.solved and fit.converged and fit.solved.chi_square < to_beat:
+                trial = self._refit(choice, problem, found[choice]).solved
+                if not (trial and trial.converged and trial.chi_square < to_beat):
+                    continue
+                fit = self.afresh(self.bank.terms(choice))  # as the saved recipe will be fitted
+                if fit.converged:
                     self.fit, self.choice = fit, choice
                     return True
         return False
 
-    def path(self, fit: Fit, progress: Callable[[int, int], None]) -> tuple[Step, ...]:
-        """Judge the choices that were met, about the final fit, and return the best of each size."""
-        problem, steps = self._linearise(fit), []
-        sizes = range(1, self.bank.largest - len(self.bank.pinned) + 1)
-        for size in sizes:
-            progress(size - 1, len(sizes))
-            choices = [self.choice] if size == len(self.choice) else sorted(self.met)
-            ends = [(problem.solve(c), c) for c in choices if len(c) == size]
-            if usable := [(end, choice) for end, choice in ends if end]:
-                end, choice = min(usable, key=lambda pair: _cost(pair[0]))
-                terms = fit.model.form.terms if choice == self.choice else self.bank.terms(choice)
+    def path(self, progress: Callable[[int, int], None]) -> tuple[Step, ...]:
+        """Return the best choice of each size, judged about the final fit.
+
+        Those that were met compete with the best of the size before, with a term more or less.
+        """
+        problem, own, steps = self._linearise(), len(self.choice), []
+        larger = range(own + 1, self.bank.largest - len(self.bank.pinned) + 1)
+        best = {own: (problem.solve(self.choice), self.choice)}
+        for done, size in enumerate([own, *larger, *range(own - 1, 0, -1)]):
+            progress(done, own + len(larger))
+            if size != own:
+                choices = {choice for choice in self.met if len(choice) == size}
+                end, near = best.get(size - 1 if size > own else size + 1, (None, ()))
+                if size < own:
+                    choices |= {near[:i] + near[i + 1 :] for i in range(len(near))}
+                elif end:
+                    choices |= {tuple(sorted((*near, k))) for k in problem.promising(near, end.x)}
+                ends = [(problem.solve(choice), choice) for choice in sorted(choices)]
+                usable = [(end, choice) for end, choice in ends if end and not end.undetermined]
+                best[size] = min(usable, key=lambda pair: _cost(pair[0])) if usable else (None, ())
+            end, choice = best[size]
+            if end:
+                terms = self.fit.model.form.terms if size == own else self.bank.terms(choice)
                 rms, held_out = problem.rms(choice, end.x), problem.held_out(choice, end.rank)
                 steps.append(Step(plain_terms(terms), rms, held_out, _cost(end)))
-        return tuple(steps)
+        return tuple(sorted(steps, key=lambda step: step.size))
 
-    def _linearise(self, fit: Fit) -> Linearised:
-        return linearise(fit, self.bank, self.bank.coefficients(fit.model))
+    def _linearise(self) -> Linearised:
+        return linearise(self.fit, self.bank, self.bank.coefficients(self.fit.model))
 
     def _choices(
         self, problem: Linearised, progress: Callable[[int, int], None]
@@ -203,7 +217,7 @@ class _Search:
         The search itself holds only equalities. Where its choices break an inequality, the next
         search gets a row that draws the curve there towards the present one, which meets it.
         """
-        (R, q), equal = problem.compressed(), problem.equality
+        (R, q), equal = problem.compressed, problem.equality
         keep, count = problem.columns([]), len(self.bank.candidates)
         C, margin = problem.C[~equal], (problem.C @ problem.x - problem.d)[~equal]
         pulls, found = np.zeros(len(C)), dict[Choice, Solution]()
@@ -238,7 +252,7 @@ class _Search:
         return found
 
     def _refit(self, choice: Sequence[int], problem: Linearised, end: Solution) -> Fit:
-        """Fit a choice in full, from its linear solution and on the first fit's scale of weights."""
+        """Fit a choice in full, from its linear solution, on the first fit's scale of weights."""
         terms, setup = self.bank.terms(choice), self.fit.setup
         varied = (*(name for name in terms if name not in self.bank.pinned), *problem.others)
         values = {name: self.fit.model.values[name] for name in self.bank.pinned}

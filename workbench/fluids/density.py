@@ -16,6 +16,7 @@ from workbench.fluids.isotherm import (
     gibbs_difference,
     leave_unstable,
     require_eos,
+    slopes,
 )
 from workbench.fluids.roots import Array, flat
 from workbench.fluids.saturation import boundary_density, vapor_pressure
@@ -23,6 +24,7 @@ from workbench.forms.goodwin_eos_base import GoodwinEquation
 
 SIDES = ("liquid", "vapor")
 _DILUTE = 0.1  # mol/m³: a gas this thin is on the vapor branch of any isotherm
+_FLAT = 1e-8  # of RT: a slope that is zero but for rounding
 _ISOTHERMS = np.linspace(0.2, 2.5, 116)  # T/Tc of the table of first guesses
 
 
@@ -65,6 +67,10 @@ def density_near(eos: Correlation, T: ArrayLike, P: ArrayLike, rho: ArrayLike) -
         middle = eos.values.get("rhoc") or dense_end(eos, T) / 3.5
         start = leave_unstable(eos, T, rho, np.where(rho < middle, -1.0, 1.0))
         roots[rows] = branch_root(eos, T, P, np.where(start == rho, np.nan, start))
+        if {"Tc", "rhoc"} <= eos.values.keys():  # a critical isotherm is flat, but has one side
+            level = slopes(eos, T, middle + 0 * T)[1] >= -_FLAT * GAS_CONSTANT * T
+            lost = np.isnan(roots[rows]) & (eos.values["Tc"] <= T) & level
+            roots[rows[lost]] = branch_root(eos, T[lost], P[lost], rho[lost], monotonic=True)
     return roots.reshape(shape)
 
 

@@ -1,0 +1,82 @@
+"""The ancillary equations from which CoolProp starts its own search for saturation states.
+
+They are fitted to the equation's saturation curve, in the shapes that CoolProp evaluates.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from workbench.errors import FitError
+from workbench.fitting.comparisons import Floats
+from workbench.fluids.correlation import Correlation
+from workbench.fluids.saturation import saturation
+from workbench.solve import select_terms, solve_linear
+
+_POINTS = 160
+_NEAREST = 1e-5  # 1 − T/Tc of the hottest point
+_TERMS = 8
+# An analytic equation's densities part from ρc as the square root of 1 − T/Tc.
+_EXPONENTS = np.concatenate([np.arange(3, 12) / 6, np.arange(4, 16) / 2, np.arange(8, 21, 2)])
+_DEGREE, _POLE = 7, 1.02  # of the rational polynomials; the pole is in units of Tc
+
+
+def ancillaries(model: Correlation, Tmin: float, Pc: float, H: float, S: float) -> dict[str, Any]:
+    """Return all of them. CoolProp counts enthalpy and entropy from its anchor, `H` and `S`."""
+    Tc, rhoc = float(model.values["Tc"]), float(model.values["rhoc"])
+    theta = np.linspace(_NEAREST**0.5, (1 - Tmin / Tc) ** 0.5, _POINTS) ** 2
+    T = Tc * (1 - theta)
+    P, liquid, vapor = saturation(model, T)
+    if (lacking := ~np.isfinite(P + liquid + vapor)).any():
+        raise FitError(
+            f"{model.name} has no saturation state at {T[lacking].max():.6g} K, inside its range, "
+            "so CoolProp could not use it; add data or shape constraints there, or narrow [range]"
+        )
+    span = {"Tmin": Tmin, "Tmax": Tc}
+    found: dict[str, Any] = {
+        "pS": _series("pL", T, Tc, P, Pc, _EXPONENTS[_EXPONENTS >= 1]) | span,
+        "rhoL": _series("rhoLnoexp", T, Tc, liquid, rhoc, _EXPONENTS) | span,
+        "rhoV": _series("rhoV", T, Tc, vapor, rhoc, _EXPONENTS) | span,
+    }
+    for quantity, anchor, unit in (("H", H, "J/mol"), ("S", S, "J/mol/K")):
+        dense, thin = (model(quantity, T=T, rho=rho) for rho in (liquid, vapor))
+        for key, values in (("L", dense - anchor), ("LV", thin - dense)):
+            found[quantity.lower() + key] = _rational(T, Tc, values, unit) | span
+    return found
+
+
+def _series(
+    kind: str, T: Floats, Tc: float, y: Floats, reducing: float, exponents: Floats
+) -> dict[str, Any]:
+    """With S = Σ n·(1 − T/Tc)^t, "rhoLnoexp" is y/yc = 1 + S, and the others exp(S·Tc/T)."""
+    logarithmic = kind != "rhoLnoexp"
+    factor = Tc / T if logarithmic else reducing / y
+    bank = factor[:, None] * (1 - T[:, None] / Tc) ** exponents
+    wanted = np.log(y / reducing) if logarithmic else 1 - reducing / y
+    chosen = list(select_terms(bank, wanted, _TERMS, keep=[0], restarts=0)[-1].terms)
+    solution = solve_linear(bank[:, chosen], wanted)
+    return {
+        "type": kind,
+        "using_tau_r": logarithmic,
+        "T_r": Tc,
+        "reducing_value": reducing,
+        "n": solution.x.tolist(),
+        "t": exponents[chosen].tolist(),
+        "max_abserror_percentage": 100 * float(np.abs(solution.residuals).max()),
+    }
+
+
+def _rational(T: Floats, Tc: float, y: Floats, unit: str) -> dict[str, Any]:
+    """Return A(T)/B(T), whose coefficients rise in order."""
+    below = Polynomial([1.0, -1 / (_POLE * Tc)])
+    above = Polynomial.fit(T, y * below(T), _DEGREE, w=1 / below(T)).convert()
+    return {
+        "type": "rational_polynomial",
+        "A": above.coef.tolist(),
+        "B": below.coef.tolist(),
+        "max_abs_error": float(np.abs(above(T) / below(T) - y).max()),
+        "max_abs_error_units": unit,
+    }
