@@ -35,7 +35,8 @@ def unphysical(model: Correlation, kind: str, span: tuple[float, float] | None) 
     form = model.form
     if form.inputs == ("T", "rho") and form.target == "P":
         return _critical_isotherm(model)
-    quantity, signs = form.target, _SIGNS.get(form.kind, _SIGNS.get(kind))
+    described = form.kind if form.kind in _SIGNS else kind
+    quantity, signs = form.target, _SIGNS.get(described)
     if kind == "ideal_gas" and "Cp" in form.outputs:
         quantity, signs = "Cp", (1, 0, 0)
     if signs is None or len(form.inputs) != 1 or form.inputs[0] not in model.range:
@@ -46,8 +47,10 @@ def unphysical(model: Correlation, kind: str, span: tuple[float, float] | None) 
     low, high = model.range[name]
     x = low + (high - low) * _FRACTIONS
     order = max(i for i, sign in enumerate(signs) if sign)
-    parts = model.derivatives(name, order, quantity, **{name: x})
     middle = (span[0] + span[1]) / 2 if span else (low + high) / 2
+    if _plainly_sound(x, model(quantity, **{name: x}) + 0 * x, signs, middle):
+        return []
+    parts = model.derivatives(name, order, quantity, **{name: x})
     found = []
     for part, sign, values in zip(_PARTS, signs, parts, strict=False):
         wrong = ~np.isfinite(values) if part == "value" else np.zeros(len(x), dtype=bool)
@@ -56,7 +59,7 @@ def unphysical(model: Correlation, kind: str, span: tuple[float, float] | None) 
             wrong = sign * values <= 0 if part == "value" and sign else sign * values < 0
             problem = f"the {part} of {quantity} turns {'negative' if sign > 0 else 'positive'}"
             problem = f"{quantity} falls to 0 or below" if part == "value" else problem
-        if part == "slope" and signs is _SIGNS["vapor_pressure"] and not wrong.any():
+        if part == "slope" and described == "vapor_pressure" and not wrong.any():
             wrong = _too_steep(x, parts[0], values, middle)
             problem = f"the slope of ln P against 1/T changes over {_STEEPEST}-fold from the data's"
         if wrong.any() and high > low:
@@ -65,6 +68,16 @@ def unphysical(model: Correlation, kind: str, span: tuple[float, float] | None) 
                 f"stated range of {low:.6g} to {high:.6g} {_UNITS[name]}; that is unphysical"
             )
     return found
+
+
+def _plainly_sound(x: Floats, y: Floats, signs: tuple[int, int, int], middle: float) -> bool:
+    """Judge a curve by its differences, which is quicker than by its exact derivatives."""
+    with np.errstate(all="ignore"):
+        slope = (y[1:] - y[:-1]) / (x[1:] - x[:-1])
+        parts = zip(signs, (y, slope, slope[1:] - slope[:-1]), strict=True)
+        if not np.isfinite(slope.sum()) or not all((s * p).min() > 0 for s, p in parts if s):
+            return False
+    return signs is not _SIGNS["vapor_pressure"] or not _too_steep(x[1:], y[1:], slope, middle).any()
 
 
 def _too_steep(T: Floats, P: Floats, slope: Floats, middle: float) -> np.ndarray:
