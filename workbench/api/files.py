@@ -83,12 +83,13 @@ class Contents:
         return "\n".join(parts)
 
     def _repr_html_(self) -> str:
-        return f"<pre>{escape(repr(self))}</pre>"
+        notices = "".join(f"\nNotice: {text}" for text in self.notices)
+        return f"<pre>{escape(repr(self) + notices)}</pre>"
 
 
 def read(source: Any, *, workspace: Folder = None, **reading: Unpack[Reading]) -> Contents:
     """Read a CSV, TSV, text, xlsx or ThermoML file, or a DataFrame. See docs/reading.md."""
-    return Contents(data.read(source, read_options(reading, Workspace.find(workspace))))
+    return Contents(data.read(source, read_options(reading, workspace)))
 
 
 def dataset(name: str, *, workspace: Folder = None) -> pd.DataFrame:
@@ -172,7 +173,7 @@ def add(
     space = Workspace.find(workspace)
     if not several(data):
         raise InputError("there is nothing to add; give a file")
-    written = keeping.add(space, fluid, several(data), read_options(reading, space), constants)
+    written = keeping.add(space, fluid, several(data), read_options(reading, workspace), constants)
     warn(written.warnings)
     return written
 

@@ -57,6 +57,11 @@ class Resampled:
 
         return fit_summary(self._draws.fit, bootstrap=self._draws)
 
+    def _repr_html_(self) -> str:
+        from workbench.reporting.summary import fit_summary_html
+
+        return fit_summary_html(self._draws.fit, bootstrap=self._draws)
+
     def _curves(self, values: Any, inputs: dict[str, Any]) -> Floats:
         quantity = inputs.pop("quantity", None)
         at, fit = self._result._predict(values, inputs, quantity).inputs, self._draws.fit

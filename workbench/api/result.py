@@ -164,13 +164,17 @@ class Result:
         return Resampled(self, draws)
 
     def validate(self, *, jobs: int | None = None, progress: bool = True) -> pd.DataFrame:
-        """Return each author's deviations from a fit made without them."""
+        """Return each author's deviations from a fit made without them, and from this one."""
         import pandas as pd
 
         from workbench.fitting.resampling import validate
         from workbench.reporting.records import held_out_record
 
-        return pd.DataFrame([held_out_record(x) for x in validate(self._fit, jobs, progress)])
+        rows = [held_out_record(x) for x in validate(self._fit, jobs, progress)]
+        for row in rows:
+            row["rms_percent_in_fit"] = row.pop("included")["rms_percent"]
+            row["problem"] = row.pop("problem") or ""
+        return pd.DataFrame(rows)
 
     def export(self, to: str) -> str:
         """Return a standalone "python" module, "thermo" arguments or a "coolprop" fluid file."""

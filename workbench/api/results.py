@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from html import escape
 from typing import Any
 
 from workbench.api.result import Result
 from workbench.errors import FitError, InputError
+from workbench.fitting import Fit
 from workbench.fitting.saved import save
 
 
@@ -72,11 +72,17 @@ class Results(Mapping[str, Result]):
     def __repr__(self) -> str:
         from workbench.reporting.summary import fits_overview
 
-        published = {name: fit for name, x in self.items() if (fit := x._published())}
-        return fits_overview([x._fit for x in self.values()], published, self._missing())
+        return fits_overview([x._fit for x in self.values()], self._published(), self._missing())
 
     def _repr_html_(self) -> str:
-        return f"<pre>{escape(repr(self))}</pre>"
+        from workbench.reporting.as_html import to_fragment
+        from workbench.reporting.summary import overview_blocks
+
+        fits = [x._fit for x in self.values()]
+        return to_fragment(overview_blocks(fits, self._published(), self._missing()))
+
+    def _published(self) -> dict[str, Fit]:
+        return {name: fit for name, x in self.items() if (fit := x._published())}
 
     def _missing(self) -> dict[str, str]:
         return self.skipped | {name: f"failed: {why}" for name, why in self.failed.items()}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +57,10 @@ class Written:
                     f"{what}: {', '.join(paths) if len(paths) <= 8 else f'{len(paths)} files'}"
                 )
         return "\n".join(lines) or "nothing to do"
+
+    def _repr_html_(self) -> str:
+        lines = [repr(self), *(f"Notice: {text}" for text in self.notices)]
+        return "<br>".join(escape(line) for text in lines for line in text.splitlines())
 
 
 def init(

@@ -36,13 +36,22 @@ def fits_overview(
     fits: Sequence[Fit], published: Mapping[str, Fit], skipped: Mapping[str, str] | None = None
 ) -> str:
     """Return a line for each fit, with its RMS deviation beside that of the published one."""
+    return to_text(overview_blocks(fits, published, skipped))
+
+
+def overview_blocks(
+    fits: Sequence[Fit], published: Mapping[str, Fit], skipped: Mapping[str, str] | None
+) -> list[Block]:
+    """Return the same, ready for any format."""
     blocks: list[Block] = []
     if fits:
-        before = [_on_the_same_rows(fit, published.get(fit.name)) for fit in fits]
-        after = [fit.summary for fit in fits]
+        unchanged = {fit.name: fit for fit in fits if fit.origin == "published"}
+        known = {**published, **unchanged}
+        before = [_on_the_same_rows(fit, known.get(fit.name)) for fit in fits]
+        after = [Summary(0) if fit.name in unchanged else fit.summary for fit in fits]
         columns = [
             Column("Correlation", [fit.name for fit in fits], "text"),
-            Column("n", [str(summary.n) for summary in after]),
+            Column("n", [str(fit.summary.n) for fit in fits]),
         ]
         for label, key in (("RMS %", "rms_percent"), ("wRMS %", "weighted_rms_percent")):
             texts = percent_cells([getattr(summary, key) for summary in before + after])
@@ -53,7 +62,7 @@ def fits_overview(
         blocks.append(Table("", columns, [note]))
     if skipped:
         blocks.append(Facts([(f"Skipped {name}:", reason) for name, reason in skipped.items()]))
-    return to_text(blocks)
+    return blocks
 
 
 def fit_summary(
@@ -67,9 +76,11 @@ def fit_summary(
     return to_text(_summary(fit, published, change, bootstrap))
 
 
-def fit_summary_html(fit: Fit, change: Change | None = None) -> str:
+def fit_summary_html(
+    fit: Fit, change: Change | None = None, bootstrap: Bootstrap | None = None
+) -> str:
     """Return the same for a notebook, with the warnings and notices listed."""
-    title, trust, *rest = _summary(fit, None, change, None)
+    title, trust, *rest = _summary(fit, None, change, bootstrap)
     messages = [f"Warning: {x}" for x in (*fit.warnings, *(change.warnings if change else ()))]
     messages += [f"Notice: {x}" for x in fit.notices]
     listed = [Items([sentence(text) for text in messages])] if messages else []
