@@ -22,6 +22,7 @@ RECIPE = "fits/propane/vapor_pressure.toml"
         ("format = 1", "", "format is not stated"),
         ("format = 1", "format = 1 1", "not valid TOML.*line 1"),
         ("epsilon = ", "epsilom = ", '"constants.epsilom".*"epsilon"'),
+        ("epsilon = ", "R = 0.0831\nepsilon = ", "about 8.314"),
         ("pressure_1982", "pressure_1892", 'unknown form.*did you mean "goodwin_vapor_pres'),
         ("derivative = 1", "derivativ = 1", r'constraints\[2\].derivativ".*"derivative"'),
         ("derivative = 1", "derivative = 7", "from 0 to 3"),

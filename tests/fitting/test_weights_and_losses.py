@@ -73,7 +73,8 @@ def test_a_coefficient_that_only_a_second_dataset_sees_is_found(space):
     recipe = space / "fits/ethane/ideal_gas.toml"
     lines = recipe.read_text().splitlines(keepends=True)
     recipe.write_text("".join(x for x in lines if not x.startswith(("residual", "uncertainty"))))
-    assert wb.fit("ethane/ideal_gas").by_author()["rms_percent"].max() < 0.1
+    table = wb.fit("ethane/ideal_gas").by_author().set_index("quantity")
+    assert table.loc["S", "rms_percent"] < 0.01
 
 
 @pytest.mark.parametrize("loss", ["huber", "soft_l1"])

@@ -13,8 +13,7 @@ import numpy as np
 
 from workbench.data import SI_UNITS, ReadOptions, parse_value
 from workbench.errors import InputError, WorkbenchWarning, suggest
-from workbench.fitting.sources import with_known_fluids
-from workbench.fitting.workspace import Workspace
+from workbench.fitting.sources import known_molar_masses
 from workbench.fluids.constants import parse_constant
 
 Folder = str | PathLike[str] | None
@@ -36,7 +35,7 @@ class Reading(TypedDict, total=False):
     decimal: str | None
 
 
-def read_options(reading: Reading, workspace: Workspace) -> ReadOptions:
+def read_options(reading: Reading, workspace: Folder) -> ReadOptions:
     """Check the keywords that say how to read a file."""
     given: dict[str, Any] = {key: value for key, value in reading.items() if value is not None}
     for key in reading:
@@ -45,7 +44,7 @@ def read_options(reading: Reading, workspace: Workspace) -> ReadOptions:
             raise TypeError(f'unexpected keyword argument "{key}"; {suggest(key, known)}')
     if "molar_mass" in given:
         given["molar_mass"] = parse_constant("molar_mass", given["molar_mass"], None)
-    return with_known_fluids(ReadOptions(**given), workspace)
+    return ReadOptions(**given, molar_mass_of=known_molar_masses(workspace))
 
 
 def several(value: Any) -> list[Any]:

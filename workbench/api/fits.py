@@ -52,10 +52,9 @@ def fit(
     joint: fit a fluid's correlations together.
     Further keywords say how to read `data` (docs/reading.md).
     """
-    space = Workspace.find(workspace)
     if save:
-        space.check_writable()
-    how, sources = read_options(reading, space), several(data)
+        Workspace.find(workspace).check_writable()
+    how, sources = read_options(reading, workspace), several(data)
     options = Options(
         method=method,
         loss=loss,
@@ -83,9 +82,11 @@ def fit(
             raise InputError(
                 f"{next(iter(keys))} belongs to one correlation; name it as FLUID/NAME"
             )
+        space = Workspace.find(workspace)
         tables = _tables(space, name, sources, how)
         result = _fit_fluid(space, name, replace(options, data=tables), joint)
     else:
+        space = Workspace.find(workspace)
         recipe = variant(space, name, form, keys) if form or keys else space.recipe(name)
         how = replace(how, default_kind=recipe.data[0].kind)
         tables = _tables(space, recipe.fluid.name, sources, how)

@@ -64,7 +64,7 @@ def fit_form(
     notices = [
         f"{name} = {constants[name]:.8g} (SI) is taken from the data file" for name in stated
     ]
-    return fit_setup(replace(setup, notices=(*notices, *setup.notices)))
+    return fit_setup(replace(setup, notices=(*notices, *setup.notices)) if notices else setup)
 
 
 def variant(workspace: Workspace, name: str, text: str | None, keys: Mapping[str, Any]) -> Recipe:
@@ -164,4 +164,6 @@ def _only(taken: list[Table], tables: Sequence[Table]) -> list[Table]:
         if not any(table is other for other in taken):
             notices.append(f"{len(table)} rows of {table.kind} data are not used by this form")
             notices += [text for text in table.notices if text.startswith("skipped")]
+    if not notices:
+        return taken
     return [replace(taken[0], notices=(*taken[0].notices, *notices)), *taken[1:]]

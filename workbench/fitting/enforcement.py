@@ -16,6 +16,7 @@ from workbench.fluids.correlation import Correlation
 from workbench.forms.jet import Number
 
 TOLERANCE = 1e-9  # of a miss, relative to the target or else to the size of the curve's terms
+_ROUNDING = 2e-14  # of a sum, relative to its terms; no miss is judged more finely
 # Points along each side of a range, by the number of its dimensions.
 _COARSE = {0: 1, 1: 41, 2: 13}
 _FINE = {0: 1, 1: 4001, 2: 121}
@@ -63,17 +64,16 @@ class Grid:
         size = self.fractions.shape[1]
         with np.errstate(all="ignore"):
             slack, _, target = self.slack(model)
-            scale = np.abs(target) + np.zeros(size)
-            if not scale.all():
-                slopes = gradient(model, varied, size, lambda other: self.slack(other)[0])
-                terms = np.abs(slopes) @ np.abs([model.values[name] for name in varied])
-                terms = np.nan_to_num(terms + np.abs(slack), nan=0.0, posinf=0.0)
-                if self.constraint.over:  # terms that cancel must not hide a miss
-                    usual = np.mean(np.abs(np.nan_to_num(slack, nan=0.0, posinf=0.0, neginf=0.0)))
-                    terms = np.clip(usual, 1e-3 * terms, terms)
-                # Where the form itself makes the curve vanish, only rounding error is left.
-                terms = np.maximum(terms, 1e-4 * np.median(terms))
-                scale = np.where(scale > 0, scale, np.where(terms > 0, terms, 1.0))
+            slopes = gradient(model, varied, size, lambda other: self.slack(other)[0])
+            terms = np.abs(slopes) @ np.abs([model.values[name] for name in varied])
+            terms = np.nan_to_num(terms + np.abs(slack), nan=0.0, posinf=0.0)
+            scale = np.maximum(np.abs(target), _ROUNDING / TOLERANCE * terms)
+            if self.constraint.over:  # terms that cancel must not hide a miss
+                usual = np.mean(np.abs(np.nan_to_num(slack, nan=0.0, posinf=0.0, neginf=0.0)))
+                terms = np.clip(usual, 1e-3 * terms, terms)
+            # Where the form itself makes the curve vanish, only rounding error is left.
+            terms = np.maximum(terms, 1e-4 * np.sort(terms)[size // 2])
+            scale = np.where(target != 0, scale, np.where(terms > 0, terms, 1.0))
         return slack + np.zeros(size), scale
 
     def term(self, model: Correlation, varied: Sequence[str]) -> Term:

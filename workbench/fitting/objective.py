@@ -15,8 +15,8 @@ from workbench.forms.jet import Number
 
 Models = Mapping[str, Correlation]  # by name, each after those that it stands on
 
-_STEP = 1e-60  # the complex step, which suffers no cancellation
-_MAX_BROADCAST = 100_000  # cells of a Jacobian that is still worth computing in one evaluation
+STEP = 1e-60  # the complex step, which suffers no cancellation
+MAX_BROADCAST = 100_000  # cells of a Jacobian that is still worth computing in one evaluation
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ class Objective:
                 row = 0
                 for term, calculation in zip(self.terms, calculations, strict=True):
                     if stepped[term.model] is not models[term.model]:
-                        change = np.imag(calculation(stepped[term.model])) / _STEP
+                        change = np.imag(calculation(stepped[term.model])) / STEP
                         result[columns, row : row + term.size] = change
                     row += term.size
         return result.T
@@ -115,11 +115,11 @@ class Objective:
         first, *rest = models.values()
         lone = not rest and isinstance(first.form, Formula) and not first.upstream
         by_matrix = not rest and isinstance(first.form, Helmholtz)  # quick at any size
-        if by_matrix or (lone and self.size * len(x) <= _MAX_BROADCAST):
-            columns = (x[:, None] + 1j * _STEP * np.eye(len(x)))[:, :, None]
+        if by_matrix or (lone and self.size * len(x) <= MAX_BROADCAST):
+            columns = (x[:, None] + 1j * STEP * np.eye(len(x)))[:, :, None]
             return [(slice(None), moved(models, list(zip(self.parameters, columns, strict=True))))]
         return [
-            (slice(j, j + 1), moved(models, [(parameter, complex(x[j], _STEP))]))
+            (slice(j, j + 1), moved(models, [(parameter, complex(x[j], STEP))]))
             for j, parameter in enumerate(self.parameters)
         ]
 

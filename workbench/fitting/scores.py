@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import sqrt
 from typing import Any
 
 import numpy as np
@@ -54,18 +55,19 @@ def percent(measured: Floats, calculated: Floats) -> Floats:
 def summarise(deviation: Floats, weight: Floats) -> Summary:
     """Return the statistics of some rows. A deviation that is NaN counts only in `n`."""
     n, known = len(deviation), np.isfinite(deviation)
-    d, w = deviation[known], weight[known]
+    d, w = (deviation, weight) if known.all() else (deviation[known], weight[known])
     if not len(d):
         return Summary(n)
     largest = float(d[np.argmax(np.abs(d))])
     size = abs(largest) or 1.0
-    squares = (d / size) ** 2  # scaled, since a mistaken unit can give a deviation of 1e200 %
+    d = d / size  # since a mistaken unit can give a deviation of 1e200 %
+    squares, total = d * d, float(w.sum())
     return Summary(
         n=n,
-        rms_percent=size * float(np.sqrt(squares.mean())),
-        weighted_rms_percent=size * float(np.sqrt(w @ squares / w.sum())) if w.any() else None,
-        aad_percent=size * float(np.abs(d / size).mean()),
-        bias_percent=size * float((d / size).mean()),
+        rms_percent=size * sqrt(squares.sum() / len(d)),
+        weighted_rms_percent=size * sqrt(w @ squares / total) if total else None,
+        aad_percent=size * float(np.abs(d).sum()) / len(d),
+        bias_percent=size * float(d.sum()) / len(d),
         max_percent=largest,
     )
 

@@ -77,7 +77,9 @@ def _plainly_sound(x: Floats, y: Floats, signs: tuple[int, int, int], middle: fl
         parts = zip(signs, (y, slope, slope[1:] - slope[:-1]), strict=True)
         if not np.isfinite(slope.sum()) or not all((s * p).min() > 0 for s, p in parts if s):
             return False
-    return signs is not _SIGNS["vapor_pressure"] or not _too_steep(x[1:], y[1:], slope, middle).any()
+    return (
+        signs is not _SIGNS["vapor_pressure"] or not _too_steep(x[1:], y[1:], slope, middle).any()
+    )
 
 
 def _too_steep(T: Floats, P: Floats, slope: Floats, middle: float) -> np.ndarray:

@@ -15,6 +15,7 @@ from workbench.fitting.enforcement import verify
 from workbench.fitting.minimise import Minimiser, Outcome, check_constraints, own_variable
 from workbench.fitting.mistakes import unit_mistakes
 from workbench.fitting.models import stated_range
+from workbench.fitting.nearly_linear import solve_nearly_linear
 from workbench.fitting.objective import Parameter, parameters_of
 from workbench.fitting.preparation import Setup
 from workbench.fitting.residuals import variable_of
@@ -130,6 +131,8 @@ def _minimiser(setup: Setup, weightings: Sequence[Weighting] = ()) -> Minimiser:
 
 def _from_scratch(setup: Setup) -> tuple[Setup, Outcome]:
     """Minimise from the most promising starts, and keep the best end."""
+    if quick := solve_nearly_linear(setup):
+        return setup, quick
     name = setup.model.name
     starts = list(candidates(setup, bounds_of(setup)))
     setup = replace(setup, blocks=(_defined(setup, starts[0]), *setup.blocks[1:]))

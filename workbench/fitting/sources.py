@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from os import PathLike
 from typing import Any
 
 from workbench.data import Reading, ReadOptions, Table, read, same_compound
@@ -16,21 +17,20 @@ from workbench.fitting.workspace import Workspace
 _MASS_TOLERANCE = 0.005  # molar masses from tables of different years differ by far less
 
 
-def with_known_fluids(options: ReadOptions, workspace: Workspace) -> ReadOptions:
-    """Let the reader take a molar mass from a fluid that a file names."""
-
+def known_molar_masses(root: str | PathLike[str] | None) -> Callable[[str], float | None]:
+    """Return a function that finds the molar mass of a fluid that a file names."""
     fluids: list[FluidInfo] = []
 
     def molar_mass_of(name: str) -> float | None:
         if name == FRAME:
             return None
-        for space in () if fluids else (workspace, Workspace.bundled()):
+        for space in () if fluids else (Workspace.find(root), Workspace.bundled()):
             for fluid in space.fluid_names():
                 with suppress(InputError):  # a fault there is reported when that fluid is used
                     fluids.append(space.fluid(fluid))
         return next((fluid.molar_mass for fluid in fluids if is_named(fluid, name)), None)
 
-    return replace(options, molar_mass_of=molar_mass_of)
+    return molar_mass_of
 
 
 def is_named(fluid: FluidInfo, name: str) -> bool:
@@ -58,7 +58,7 @@ def read_for(
         notices = [f"skipped {item.where}: {item.reason}" for item in reading.skipped]
         if len(reading.tables) > 1 + len(rest):
             notices.append(f"{label}: only the tables of {first.fluid} are taken")
-        tables += [replace(first, notices=(*first.notices, *notices)), *rest]
+        tables += [replace(first, notices=(*first.notices, *notices)) if notices else first, *rest]
     names = [table.fluid for table in tables if table.fluid]
     if (new or not fluid.name) and not all(same_compound(names[0], name) for name in names):
         raise InputError(f"the files are of different compounds: {'; '.join(dict.fromkeys(names))}")

@@ -137,7 +137,7 @@ def linear_system(setup: Setup, model: Correlation, linear: Sequence[str]) -> tu
         return other.variable(variable, **inputs, **{target: value})
 
     def calculated(other: Correlation) -> Number:
-        if isinstance(form, Formula) and form.linear_variable == str(form.equation.left):
+        if isinstance(form, Formula) and form.linear_as_written:
             return other.variable(form.equation.right, **inputs)
         return of(other, other(target, **inputs))
 

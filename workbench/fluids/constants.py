@@ -4,6 +4,7 @@ from workbench.data import parse_value
 from workbench.errors import InputError
 
 GAS_CONSTANT = 8.31446261815324  # J/(mol K), exact since 2019; for fluids that state none
+_LARGEST = 1e15
 
 DIMENSIONS: dict[str, str] = {
     "Tc": "T",  # critical point
@@ -33,6 +34,10 @@ def parse_constant(name: str, value: object, molar_mass: float | None) -> float:
             number = float(f"{number:.15g}")
         if number <= 0 and name not in ("H0", "S0"):
             raise InputError(f'"{name}" must be positive, not {value!r}')
+        if name == "R" and abs(number / GAS_CONSTANT - 1) > 0.01:
+            raise InputError(f'"R" is about 8.314 J/(mol K); give {value!r} its unit')
+        if abs(number) > _LARGEST:
+            raise InputError(f'"{name}" is too large for any fluid: {value!r}')
     else:
         try:
             number = float(value)

@@ -44,7 +44,7 @@ class Correlation:
         """Return one of the form's outputs, or NaN where it has none. No range is checked."""
         quantity = quantity or self.form.target
         with np.errstate(all="ignore"):
-            result = self.form.evaluate(quantity, self._local(inputs), self.local, self.upstream)
+            result = self.form.evaluate(quantity, self.to_local(inputs), self.local, self.upstream)
             return self.to_si(quantity, result)
 
     def to_si(self, quantity: str, value: Number) -> Number:
@@ -61,7 +61,7 @@ class Correlation:
     def variable(self, expression: Expression, /, **state: Number) -> Number:
         """Evaluate a formula in the inputs, outputs, constants and symbols of the form."""
         with np.errstate(all="ignore"):
-            known = {**self.local, **self._local(state)}
+            known = {**self.local, **self.to_local(state)}
             return expression.evaluate(self.form.variables(expression.names, known, self.upstream))
 
     def with_values(self, values: Values) -> Correlation:
@@ -94,12 +94,13 @@ class Correlation:
         local = dict(self.values)
         for name, quantity in DIMENSIONS.items():
             if name in local and name != "R" and name not in self.form.coefficients:
-                local[name] = self._local({quantity: local[name]})[quantity]
+                local[name] = self.to_local({quantity: local[name]})[quantity]
         if "R" in self.form.constants:  # as in P = ρRT
             local["R"] = local["R"] * self.conversion("rho")[0] / self.conversion("P")[0]
         return local
 
-    def _local(self, state: Values) -> Values:
+    def to_local(self, state: Values) -> Values:
+        """Convert quantities from SI to the units of the equation."""
         local = dict(state)
         for name in self.units.keys() & state.keys():
             factor, offset = self.conversion(name)

@@ -12,6 +12,8 @@ from workbench.forms.base import Form, Terms, Upstream, Values
 from workbench.forms.expression import Equation, Expression, parse_equation, parse_expression
 from workbench.forms.jet import Number
 
+RIGHT_SIDE = "value_of_the_right_side"
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Formula(Form):
@@ -23,12 +25,22 @@ class Formula(Form):
     links: Mapping[str, tuple[str, str]]  # symbol: (upstream correlation, its temperature)
 
     @cached_property
+    def inverse(self) -> Expression:
+        """The target in terms of `RIGHT_SIDE`, the value of the equation's right side."""
+        return Equation(self.equation.left, parse_expression(RIGHT_SIDE)).solved(self.target)
+
+    @cached_property
+    def linear_as_written(self) -> bool:
+        """Whether the linear variable is the equation's left side."""
+        return self.linear_variable == str(self.equation.left)
+
+    @cached_property
     def linear(self) -> tuple[str, ...]:
         """The coefficients that need no start."""
         used = [step for step in self.steps(self.solved.names) if step in self.definitions]
         hidden = {name for step in used for name in self.definitions[step].names}
         free = [c for c in self.coefficients if c not in self.starts and c not in hidden]
-        if self.linear_variable != str(self.equation.left):
+        if not self.linear_as_written:
             return tuple(free)  # the form's author has named the variable
         found = self.equation.right.linear_names(
             [name for name in free if name not in self.equation.left.names]

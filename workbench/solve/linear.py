@@ -47,8 +47,8 @@ def checked(
     for matrix, right, what in ((A, b, "row"), (C, d, "constraint")):
         if right.ndim != 1 or matrix.shape != (len(right), A.shape[-1]):
             raise ValueError(f"the shapes {matrix.shape} and {right.shape} do not fit the problem")
-        bad = ~(np.isfinite(matrix).all(axis=1) & np.isfinite(right))
-        if bad.any():
+        if len(right) and not (np.isfinite(matrix).all() and np.isfinite(right).all()):
+            bad = ~(np.isfinite(matrix).all(axis=1) & np.isfinite(right))
             raise FitError(
                 f"the model has no finite value in {bad.sum()} of {len(bad)} {what}s, first in "
                 f"{what} {bad.argmax() + 1}; check the form and its constants there"

@@ -1,0 +1,123 @@
+"""Time each job beside its peer in one run, and print the ratio: python benchmarks/run.py
+
+It needs the `test` extra. Each time is the least of several, with the two sides taking turns.
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import lmfit
+import numpy as np
+import pandas as pd
+from CoolProp.CoolProp import PropsSI
+
+import workbench as wb
+
+Job = Callable[[], object]
+TC, PC = 369.89, 4.2512e6
+# CoolProp's names for the quantities of a state that it also has.
+OUTPUTS = ["Dmolar", "Z", "Umolar", "Hmolar", "Smolar", "Cvmolar", "Cpmolar", "A"]
+OUTPUTS += ["d(P)/d(T)|Dmolar", "d(P)/d(Dmolar)|T"]
+MEMORY = """
+import resource, sys, workbench
+workbench.fit(form="wagner25", data=sys.argv[1], constants={"Tc": 369.89, "Pc": 4.2512e6})
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1 if sys.platform != "darwin" else 1024))
+"""
+
+
+def wagner(T, a, b, c, d):
+    tau = 1 - T / TC
+    return PC * np.exp(TC / T * (a * tau + b * tau**1.5 + c * tau**2.5 + d * tau**5))
+
+
+def made_up(rows: int) -> pd.DataFrame:
+    T = np.linspace(120, 369, rows)
+    noise = 1e-3 * np.random.default_rng(0).standard_normal(rows)
+    return pd.DataFrame({"T [K]": T, "P [Pa]": wagner(T, -6.77, 1.63, -1.55, -2.0) * (1 + noise)})
+
+
+def fit(data: object) -> wb.Result:
+    return wb.fit(form="wagner25", data=data, constants={"Tc": TC, "Pc": PC})
+
+
+def race(ours: Job, theirs: Job, rounds: int) -> tuple[float, float]:
+    times = np.empty((rounds + 1, 2))
+    for row in times:
+        for side, job in enumerate((ours, theirs)):
+            start = time.perf_counter()
+            job()
+            row[side] = time.perf_counter() - start
+    return tuple(times[1:].min(axis=0))
+
+
+def process(*arguments: str) -> Job:
+    return lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+
+
+def peers() -> Iterator[tuple[str, str, str, tuple[float, float]]]:
+    frame, model = made_up(80), lmfit.Model(wagner)
+    T, P = frame.to_numpy().T
+    start = model.make_params(a=-7, b=1.5, c=-2, d=-2)
+    times = race(lambda: fit(frame), lambda: model.fit(P, start, T=T, weights=1 / P), 300)
+    yield "wagner25 on 80 points", "lmfit.Model.fit", "0.5", times
+
+    propane, random = wb.load("propane", published=True), np.random.default_rng(0)
+    T, P = random.uniform(100, 600, 20_000), random.uniform(1e4, 60e6, 20_000)
+    times = race(
+        lambda: propane.density(T, P), lambda: PropsSI("Dmolar", "T", T, "P", P, "Propane"), 5
+    )
+    yield "Propane density at 20,000 (T, P)", "PropsSI", "0.5", times
+    at = ("T", T[:2000], "P", P[:2000], "Propane")
+    for peer, job in (
+        ("PropsSI, a call a quantity", lambda: [PropsSI(name, *at) for name in OUTPUTS]),
+        ("PropsSI, one call", lambda: PropsSI(OUTPUTS, *at)),
+    ):
+        times = race(lambda: propane.state(T=at[1], P=at[3]), job, 5)
+        yield "Propane states at 2,000 (T, P)", peer, "1", times
+
+    for command, target in (
+        ("fit ethane/vapor_pressure", "1"),
+        ("fit propane", "3"),
+        ("--help", "0.2"),
+    ):
+        times = race(process("-m", "workbench", *command.split()), process("-c", "import lmfit"), 5)
+        yield f"workbench {command}", "import lmfit", target, times
+
+
+def scaling(folder: Path) -> Iterator[tuple[str, str, str, tuple[float, float]]]:
+    frames = made_up(200_000), made_up(20_000)
+    files = folder / "large.csv", folder / "small.csv"
+    for frame, file in zip(frames, files, strict=True):
+        frame.to_csv(file, index=False)
+    for name, job, inputs in (
+        ("Reading", wb.read, files),
+        ("Fitting", fit, frames),
+        ("Fitting and reporting as CSV", lambda frame: fit(frame).report("csv"), frames),
+    ):
+        large, small = (lambda job=job, x=x: job(x) for x in inputs)
+        yield f"{name} 200,000 rows", "20,000 rows", "12", race(large, small, 3)
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", wb.WorkbenchWarning)
+    print("| Job | Peer | Ours, ms | Theirs, ms | Ratio | Target |\n|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for rows in (peers(), scaling(folder)):
+            for job, peer, target, (ours, theirs) in rows:
+                figures = f"{1e3 * ours:.4g} | {1e3 * theirs:.4g} | {ours / theirs:.2f}"
+                print(f"| {job} | {peer} | {figures} | {target} |", flush=True)
+        made_up(1_000_000).to_csv(folder / "million.csv", index=False)
+        start = time.perf_counter()
+        peak = float(process("-c", MEMORY, str(folder / "million.csv"))().stdout) / 1024
+        seconds = time.perf_counter() - start
+        print(f"\nA million rows are read and fitted in {seconds:.1f} s and {peak:.0f} MB.")
+
+
+if __name__ == "__main__":
+    main()
