@@ -145,7 +145,7 @@ def _key(term: Term) -> tuple[float, ...]:
 
 def _listed(section: Section) -> list[Term]:
     entries, terms = section.raw["bank"], list[Term]()
-    for entry in entries if isinstance(entries, list) else [None]:
+    for entry in entries if isinstance(entries, list) else [[]]:
         parts = entry if isinstance(entry, list) else [entry]
         options = [part if isinstance(part, list) else [part] for part in parts]
         allowed = (int, float) if isinstance(entry, list) else (int, float, str)

@@ -51,7 +51,7 @@ class Linearised:
         if rows is None:
             A, b = self.compressed[0][:, columns], self.compressed[1]
         else:
-            A, b = self.A[np.ix_(rows, columns)], self.b[rows]
+            A, b = self.A[:, columns][rows], self.b[rows]
         with suppress(FitError):
             return solve_linear(A, b, self.C[:, columns], self.d, self.equality)
         return None

@@ -20,7 +20,7 @@ _POINTS = 160
 _NEAREST = 1e-5  # 1 − T/Tc of the hottest point
 _TERMS = 8
 # An analytic equation's densities part from ρc as the square root of 1 − T/Tc.
-_EXPONENTS = np.concatenate([np.arange(3, 12) / 6, np.arange(4, 16) / 2, np.arange(8, 21, 2)])
+_EXPONENTS = np.array([*range(3, 12), *range(12, 48, 3), *range(48, 121, 12)]) / 6
 _DEGREE, _POLE = 7, 1.02  # of the rational polynomials; the pole is in units of Tc
 
 

@@ -1,0 +1,89 @@
+"""The fluid file, as CoolProp itself reads it. CoolProp is the authority throughout."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from workbench.errors import InputError
+from workbench.fitting import Workspace, current
+from workbench.fluids.density import density
+from workbench.fluids.saturation import saturation
+from workbench.reporting.export_coolprop import to_coolprop
+
+CoolProp = pytest.importorskip("CoolProp.CoolProp")
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="module", params=["propane", "ethane"])
+def loaded(request):
+    """A name of the tests' own, since a process can load each name only once."""
+    fit, name = current(Workspace(ROOT), f"{request.param}/helmholtz"), f"tested_{request.param}"
+    if name not in CoolProp.get_global_param_string("FluidsList").split(","):
+        CoolProp.add_fluids_as_JSON("HEOS", to_coolprop(fit, name))
+    return fit.model, name
+
+
+def grid(model):
+    T, P = np.meshgrid(np.linspace(model.values["Tt"] + 10, 600, 15), np.geomspace(1e3, 6e7, 9))
+    return T.ravel(), P.ravel(), density(model, T.ravel(), P.ravel())
+
+
+def test_single_phase_states_agree_to_1e_8(loaded):
+    model, name = loaded
+    T, P, rho = grid(model)
+    assert CoolProp.PropsSI("Dmolar", "T", T, "P", P, name) == pytest.approx(rho, rel=1e-8)
+    for ours, theirs in (("Cp", "Cpmolar"), ("sound_speed", "A"), ("H", "Hmolar"), ("S", "Smolar")):
+        expected = CoolProp.PropsSI(theirs, "T", T, "P", P, name)
+        assert model(ours, T=T, rho=rho) == pytest.approx(expected, rel=1e-8)
+
+
+def test_coolprop_solves_saturation(loaded):
+    """Its pressure is partly the liquid's, which rounding blurs by about 1e-6 Pa."""
+    model, name = loaded
+    Tt, Tc = model.values["Tt"], model.values["Tc"]
+    T = np.append(np.linspace(Tt, Tc - 1, 25), Tc - 0.1)
+    P, *densities = saturation(model, T)
+    assert CoolProp.PropsSI("P", "T", T, "Q", 1, name) == pytest.approx(P, rel=1e-8, abs=1e-5)
+    for quality, rho in enumerate(densities):
+        expected = CoolProp.PropsSI("Dmolar", "T", T, "Q", quality, name)
+        assert rho == pytest.approx(expected, rel=1e-8, abs=0)
+    assert CoolProp.PropsSI("T", "P", P[5:], "Q", 0, name) == pytest.approx(T[5:], rel=1e-7)
+
+
+def test_the_ancillaries_follow_the_equations_own_curve(loaded):
+    """CoolProp does not check an ancillary's type, so each is evaluated there."""
+    model, name = loaded
+    T = np.linspace(model.values["Tt"] + 1, model.values["Tc"] - 1, 12)
+    keys = (("P", 0, 1e-4), ("Dmolar", 0, 2e-3), ("Dmolar", 1, 3e-3))
+    for (key, quality, tolerance), own in zip(keys, saturation(model, T), strict=True):
+        theirs = [CoolProp.saturation_ancillary(name, key, quality, "T", x) for x in T]
+        assert theirs == pytest.approx(own, rel=tolerance, abs=0)
+
+
+def test_coolprop_finds_the_temperature_from_enthalpy(loaded):
+    model, name = loaded
+    T, P, rho = grid(model)
+    found = CoolProp.PropsSI("T", "Hmolar", model("H", T=T, rho=rho), "P", P, name)
+    assert found == pytest.approx(T, rel=1e-6)
+
+
+def test_the_usual_name_is_none_of_coolprops_own():
+    info = json.loads(to_coolprop(current(Workspace(ROOT), "ethane/helmholtz")))[0]["INFO"]
+    assert (info["NAME"], info["CAS"]) == ("ethane_helmholtz", "ETHANE_HELMHOLTZ.WORKBENCH")
+    assert info["ALIASES"] == []
+
+
+@pytest.mark.parametrize("name", ["propane/vapor_pressure", "propane/eos", "ethane/bwr"])
+def test_any_other_fit_is_refused_with_what_to_do(name):
+    with pytest.raises(InputError, match=f"export {name.partition('/')[0]}/helmholtz"):
+        to_coolprop(current(Workspace(ROOT), name, published=True))
+
+
+def test_a_critical_point_that_is_elsewhere_is_refused():
+    fit = current(Workspace(ROOT), "ethane/helmholtz")
+    moved = fit.model.with_values({"n1": fit.model.values["n1"] * 1.001})
+    with pytest.raises(InputError, match="critical point"):
+        to_coolprop(replace(fit, setup=replace(fit.setup, model=moved)))
