@@ -26,7 +26,8 @@ OUTPUTS += ["d(P)/d(T)|Dmolar", "d(P)/d(Dmolar)|T"]
 MEMORY = """
 import resource, sys, workbench
 workbench.fit(form="wagner25", data=sys.argv[1], constants={"Tc": 369.89, "Pc": 4.2512e6})
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1 if sys.platform != "darwin" else 1024))
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(peak / 1024 if sys.platform == "darwin" else peak)
 """
 
 

@@ -168,7 +168,7 @@ def test_commands_that_run_at_once_lose_no_row(space):
     for process in processes:
         finish(process)
     assert len(wb.dataset("propane/vapor_pressure")) == 262 + 4 * 7
-    assert {key for key in wb.current("propane/vapor_pressure").by_author()["author"]} >= {
+    assert set(wb.current("propane/vapor_pressure").by_author()["author"]) >= {
         f"run{i}" for i in range(4)
     }
 

@@ -14,6 +14,7 @@ from workbench.fitting.enforcement import Grid, grids_of, verify
 from workbench.fitting.objective import Models, Objective, Parameter, Term
 from workbench.fitting.preparation import Setup
 from workbench.fitting.residuals import deviation_term, estimate_term, variable_term
+from workbench.fitting.weighting import states_uncertainties
 from workbench.fluids.correlation import Correlation
 from workbench.forms.expression import parse_expression
 from workbench.solve import Problem, Solution, solve
@@ -155,10 +156,15 @@ def own_variable(setup: Setup) -> str:
     """
     if setup.method == "original":
         return str(setup.recipe.original)
-    form, block = setup.model.form, setup.blocks[0]
-    written = "=" in form.name and block.spec.residual == "absolute"
-    plain = not any(name.startswith("u_") for name in block.table.columns)
-    return form.linear_variable if written and plain and form.linear_variable != form.target else ""
+    plain = as_written(setup) and not states_uncertainties(setup.blocks[0])
+    return setup.model.form.linear_variable if plain else ""
+
+
+def as_written(setup: Setup) -> bool:
+    """Say whether an absolute residual is asked of a user's equation such as log(y) = ..."""
+    form = setup.model.form
+    transformed = "=" in form.name and form.linear_variable != form.target
+    return transformed and setup.blocks[0].spec.residual == "absolute"
 
 
 def check_constraints(setup: Setup, model: Correlation) -> None:

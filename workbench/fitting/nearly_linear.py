@@ -23,7 +23,7 @@ _SETTLED = 1e-10  # a step that moves the residuals by this fraction of their le
 
 
 def solve_nearly_linear(setup: Setup) -> Outcome | None:
-    """Return the fit by the weights alone, or None if this way does not apply or does not end well."""
+    """Return the fit by the weights alone, or None if this way does not apply or fails."""
     model, form, block = setup.model, setup.model.form, setup.blocks[0]
     if not isinstance(form, Formula) or not _applies(setup, form):
         return None

@@ -12,7 +12,13 @@ from workbench.errors import FitError, InputError
 from workbench.fitting.blocks import SATURATION_KINDS, Block, within_limits
 from workbench.fitting.comparisons import inputs_of
 from workbench.fitting.enforcement import verify
-from workbench.fitting.minimise import Minimiser, Outcome, check_constraints, own_variable
+from workbench.fitting.minimise import (
+    Minimiser,
+    Outcome,
+    as_written,
+    check_constraints,
+    own_variable,
+)
 from workbench.fitting.mistakes import unit_mistakes
 from workbench.fitting.models import stated_range
 from workbench.fitting.nearly_linear import solve_nearly_linear
@@ -111,9 +117,9 @@ def finish(
     notices = setup.notices
     if setup.method == "original" and any(map(states_uncertainties, blocks)):
         notices += ("the original method uses the weights alone, and no stated uncertainty",)
-    if "=" in model.form.name and blocks[0].spec.residual == "absolute" and not own_variable(setup):
-        if model.form.linear_variable != (target := model.form.target):
-            notices += (f"uncertainties are stated, so the residual is that of {target} itself",)
+    if as_written(setup) and not own_variable(setup):
+        target = model.form.target
+        notices += (f"uncertainties are stated, so the residual is that of {target} itself",)
     model = replace(model, range=_range(setup, model))
     setup = replace(setup, model=model, blocks=blocks, notices=notices)
     return Fit(setup, "refit", solved, tuple(weightings))

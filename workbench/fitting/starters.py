@@ -82,7 +82,7 @@ def _near_critical(tables: Sequence[Table]) -> bool:
     if not tables or "rho" not in tables[0].columns:
         return False
     T, rho = (np.concatenate([table.columns[name] for table in tables]) for name in ("T", "rho"))
-    upper = T >= 0.97 * T.max()
+    upper = 0.97 * T.max() <= T
     # Far from it, a liquid loses about 2 % of its density over these rows, and a vapor gains 30 %.
     least = 1.1 if tables[0].kind == "liquid_density" else 1.5
     return bool(rho[upper].max() > least * rho[upper].min() and rho.max() > 500)

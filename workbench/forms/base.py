@@ -83,5 +83,5 @@ class Form(ABC):
         """Return the equation, a line at a time, in the LaTeX that matplotlib also typesets."""
 
     def variables(self, names: Sequence[str], known: Values, upstream: Upstream) -> Values:
-        """Return `known` (inputs, target and values) with those of `names` that the form defines."""
+        """Return `known` (inputs, target, values) with those of `names` that the form defines."""
         return known
