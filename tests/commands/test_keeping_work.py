@@ -187,3 +187,57 @@ def test_a_workspace_of_format_1_opens_whole(empty, run):
         errors = {key: p.stderr for key, p in now.params.items() if p.vary}
         assert errors == pytest.approx(was["stderr"], rel=1e-9)
         assert run("report", name).status == 0
+
+
+def test_a_row_that_equals_another_author_s_by_chance_is_kept(space, run):
+    """NBS Monograph 170, table 1: Thomas has 0.83650 MPa at 293.15 K."""
+    Path("run.csv").write_text("t [degC],P [bar]\n20,8.365\n21,8.59\n22,8.83\n")
+    assert "3 rows added" in run("add", "propane", "run.csv").out
+    Path("run.csv").write_text(
+        "t [degC],P [bar],u_P [bar]\n20,8.365,0.01\n21,8.59,0.01\n23,9.1,1\n"
+    )
+    ran = run("add", "propane", "run.csv")
+    assert "1 row added, 2 there already" in ran.out
+    assert "keep their own u_P" in ran.err
+
+
+def test_the_same_rows_are_not_added_again_on_another_scale(space, run):
+    assert run("add", "propane", new_run(), "--scale", "ITS-90").status == 0
+    ran = run("add", "propane", "run.csv")
+    assert (ran.status, "temperature scale" in ran.err) == (2, True)
+    again = wb.fit("propane/vapor_pressure", data="run.csv", scale="ITS-90")
+    assert any("count twice" in text for text in again.warnings)
+
+
+def test_a_file_s_name_gives_a_new_fluid_no_molar_mass(space, run):
+    assert run("add", "mine", new_run("ethane.csv")).status == 0
+    assert "# molar_mass = ..." in Path("fits/mine/fluid.toml").read_text()
+    assert run("add", "Ethane", "ethane.csv").status == 2
+
+
+@pytest.mark.parametrize(
+    ("path", "old", "new"),
+    [
+        ("fits/propane/fluid.toml", "Tc = 369.85", "Tc = 369.89"),
+        ("fits/propane/liquid_density.toml", "epsilon = 0.35", "epsilon = 0.36"),
+    ],
+)
+def test_published_coefficients_keep_their_own_constants(space, path, old, new):
+    before = wb.current("propane/liquid_density").predict(369.8)
+    edit(path, old, new)
+    assert wb.current("propane/liquid_density", published=True).predict(369.8) == before
+    assert "keep their own" in stale("propane/liquid_density")
+    assert wb.fit("propane/liquid_density").predict(369.8) != before
+
+
+def test_a_saved_fit_keeps_its_temperature_scale(space):
+    wb.fit("propane/vapor_pressure", save=True)
+    edit("fits/propane/fluid.toml", "IPTS-68", "ITS-90")
+    assert "IPTS-68" in wb.current("propane/vapor_pressure").to_dict()["scale"]
+    assert "IPTS-68" in stale("propane/vapor_pressure")
+
+
+def test_a_surface_is_not_fitted_on_boundaries_that_disagree(space):
+    wb.fit("propane/liquid_density", free="rhoc", save=True)
+    with pytest.raises(wb.InputError, match=r"rhoc = 5000.*liquid_density.*--joint"):
+        wb.fit("propane/eos")

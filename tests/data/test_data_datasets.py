@@ -42,7 +42,7 @@ def dataset(tmp_path):
 
 
 @pytest.mark.parametrize("path", DATASETS, ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_a_shipped_dataset_reads_whole_and_holds_its_own_rows_already(path):
+def test_a_shipped_dataset_reads_whole(path):
     """pandas is the authority for the rows and for the columns that have no unit."""
     table = read_dataset(path, molar_mass=0.044, target_scale="IPTS-68")
     frame = pd.read_csv(path, dtype={"author_id": str})
@@ -50,8 +50,6 @@ def test_a_shipped_dataset_reads_whole_and_holds_its_own_rows_already(path):
     assert list(table.columns["author_id"]) == list(frame["author_id"])
     for name in {"weight", "F", "Y", "Z", "point", "T_reported"} & set(frame):
         np.testing.assert_allclose(table.columns[name], frame[name], rtol=1e-14)
-    text = path.read_text(encoding="utf-8")
-    assert append_rows(text, table, 0.044) == (text, 0)
 
 
 @pytest.mark.parametrize(
@@ -76,17 +74,13 @@ def test_a_header_alone_is_an_empty_table(dataset, kind):
 
 def test_rows_are_added_in_the_files_units_and_the_old_bytes_stay():
     new = table_of({"T [K]": [200, 260, 260], "P [kPa]": [217, 30, 30]}, author="#1, lab")
-    text, count = append_rows(OLD, new, None)
-    assert count == 2
-    assert text == OLD + "\r\n" + '"#1, lab",1,260,0.3,\r\n' * 2
-    again = table_of({"T [K]": [260] * 3, "P [MPa]": [0.03] * 3}, author="other")
-    assert append_rows(text, again.take([0, 1]), None) == (text, 0)
-    assert append_rows(text, again, None)[1] == 1
+    added = '"#1, lab",1,200,2.17,\r\n' + '"#1, lab",1,260,0.3,\r\n' * 2
+    assert append_rows(OLD, new, None) == OLD + "\r\n" + added
 
 
 def test_the_header_grows_for_an_uncertainty_and_the_old_cells_stay(dataset):
     new = table_of({"T [K]": [260 + 1 / 3], "P [Pa]": [np.pi * 1e5], "u_P [kPa]": [2]})
-    text, _ = append_rows(OLD, new, None)
+    text = append_rows(OLD, new, None)
     assert text.startswith(
         'author_id,weight,T [K],P [bar],note,u_P [bar]\r\n007,1.000,200.00,2.1700,"a, b\r\nc",\r\n'
         "#7,1,1,1,\r\n7,0,250,13,,\r\n"
@@ -95,7 +89,6 @@ def test_the_header_grows_for_an_uncertainty_and_the_old_cells_stay(dataset):
     assert table.columns["T"][-1] == 260 + 1 / 3
     assert table.columns["P"][-1] == pytest.approx(np.pi * 1e5, rel=1e-15)
     assert table.columns["u_P"] == pytest.approx([np.nan, np.nan, 2000], nan_ok=True)
-    assert append_rows(text, new, None) == (text, 0)
 
 
 @pytest.mark.parametrize(
@@ -111,11 +104,10 @@ def test_added_rows_read_back_from_any_layout(dataset, start):
     new = table_of(
         {"T [K]": [210.5], "rho [mol/L]": [13.25], "u_rho [mol/L]": [0.01], "weight": [2]}
     )
-    text, _ = append_rows(start, new, 0.044)
+    text = append_rows(start, new, 0.044)
     table = dataset(text, "liquid_density", molar_mass=0.044)
     last = [table.columns[name][-1] for name in ("T", "rho", "u_rho", "weight")]
     assert last == pytest.approx([210.5, 13250, 10, 2], rel=1e-14)
-    assert append_rows(text, new, 0.044) == (text, 0)
 
 
 def test_authors_are_added_once_and_read_back(dataset):

@@ -106,9 +106,7 @@ def test_a_table_survives_any_dialect_and_unit(
     path.write_bytes(buffer.getvalue().encode(encoding))
     (table,) = read(path, ReadOptions(molar_mass=0.04)).tables
     kept = path.with_name("pvt.csv")
-    kept.write_text(
-        append_rows("T [degF],P [psia],rho [lb/ft3]\n", table, 0.04)[0], encoding="utf-8"
-    )
+    kept.write_text(append_rows("T [degF],P [psia],rho [lb/ft3]\n", table, 0.04), encoding="utf-8")
     for result in (table, read_dataset(kept, molar_mass=0.04)):
         for place, name in enumerate(("T", "P", "rho")):
             assert result.columns[name] == pytest.approx([row[place] for row in rows], rel=1e-13)

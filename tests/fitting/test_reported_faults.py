@@ -53,7 +53,7 @@ def test_a_blank_value_is_set_aside_and_a_blank_uncertainty_is_fitted(empty):
 def test_a_model_that_turns_nan_is_blamed_and_not_the_data():
     frame = pd.DataFrame({"x": [1.0, 2, 3, 4], "y": [1.0, 2, 3, 4]})
     with pytest.raises(wb.FitError, match=r"model is NaN.*check the equation"):
-        wb.fit(form="y = a*sqrt(b - x)", data=frame, start={"b": 2.5})
+        wb.fit(form="y = a*sqrt(2.5 - x)", data=frame)
 
 
 @pytest.mark.parametrize("given", [{"start": {"Tc": 340}}, {"constants": {"Tc": 340}}])

@@ -71,6 +71,8 @@ def states_of(fit):
         return {name: fit.scores[0].table.columns[name][::5] for name in inputs}
     T = model.values["Tc"] * np.array([0.5, 0.8, 0.8, 0.99, 1, 1.01, 1.01, 1.5, 1.5])
     rho = model.values["rhoc"] * np.array([2.95, 0.01, 2.4, 1.6, 1, 1.001, 0.9, 1e-4, 2])
+    if "Cp" in model.form.outputs:  # which is infinite at the critical point, but for rounding
+        T[4] *= 1.001
     return {"T": T, "rho": rho}
 
 

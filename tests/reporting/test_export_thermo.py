@@ -55,7 +55,7 @@ def test_a_form_that_thermo_lacks_says_what_to_do():
 
 
 def test_a_temperature_with_another_zero_is_refused(tmp_path):
-    with pytest.raises(InputError, match="absolute temperature"):
+    with pytest.raises(InputError, match="absolute T"):
         to_thermo(fitted(tmp_path, "dippr106", 'T = "degF"'))
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from workbench import data
 from workbench.api.arguments import Folder, Reading, read_options, several, warn
 from workbench.errors import InputError, suggest
-from workbench.fitting import Workspace, keeping, standing
+from workbench.fitting import Workspace, adding, keeping, standing
 from workbench.forms.registry import form_names, get_form
 
 if TYPE_CHECKING:
@@ -173,7 +173,9 @@ def add(
     space = Workspace.find(workspace)
     if not several(data):
         raise InputError("there is nothing to add; give a file")
-    written = keeping.add(space, fluid, several(data), read_options(reading, workspace), constants)
+    written = adding.add(
+        space, fluid, several(data), read_options(reading, workspace), constants or {}
+    )
     warn(written.warnings)
     return written
 

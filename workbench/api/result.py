@@ -125,6 +125,8 @@ class Result:
         from workbench.reporting.plots import plot
 
         other = self._other() if kind == "compare" else None
+        if kind == "compare" and other is None:
+            raise InputError(f"{self.name} has no published or earlier curve to compare with")
         return plot(
             self._fit,
             kind,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -29,11 +28,10 @@ def dataset_header(kind: str) -> str:
     return _header(group[0] for group in KINDS[kind])
 
 
-def append_rows(text: str, table: Table, molar_mass: float | None = None) -> tuple[str, int]:
-    """Return a dataset's text with a table's rows added in its units, and how many were added.
+def append_rows(text: str, table: Table, molar_mass: float | None = None) -> str:
+    """Return a dataset's text with a table's rows added in its units.
 
-    A row is there already if its quantities agree to 12 digits, whoever its author. The old rows
-    stay byte for byte, but gain an empty cell at the end for each column that has to be added.
+    The old rows stay byte for byte, but gain an empty cell for each column that has to be added.
     """
     if table.kind not in KINDS:
         raise InputError(f'a table of kind "{table.kind}" cannot be kept in a dataset')
@@ -41,7 +39,7 @@ def append_rows(text: str, table: Table, molar_mass: float | None = None) -> tup
     needed = [name for group in KINDS[table.kind] for name in group if name in SI_UNITS]
     measured = [name for name in needed if _is_filled(table, name)]
     if not len(table):
-        return text or dataset_header(table.kind), 0
+        return text or dataset_header(table.kind)
     start = text if text.strip("\ufeff \r\n") else _header(measured)
     old = parse_dataset(start, label)
     delimiter = old.grid.delimiter
@@ -53,24 +51,9 @@ def append_rows(text: str, table: Table, molar_mass: float | None = None) -> tup
     columns = [*old.plan.columns, *added]
     values = [_values(column, columns, table, molar_mass, label) for column in columns]
     cells = [_cells(column, old.decimal) for column in values]
-    places = [
-        place
-        for place, column in enumerate(columns)
-        if column.role == "quantity" and DERIVED.get(column.name, column.name) in measured
-    ]
-    blank = np.full(len(old.grid.lines), np.nan)
-    present = Counter(_keys([old.numbers.get(place, blank) for place in places]))
-    rows = []
-    for key, row in zip(_keys([values[i] for i in places]), zip(*cells, strict=True), strict=True):
-        if present[key]:
-            present[key] -= 1
-        else:
-            rows.append(row)
-    if not rows:
-        return text, 0
     if added:
         start = _widened(start, old, [column.header for column in added])
-    return _appended(start, rows, delimiter), len(rows)
+    return _appended(start, zip(*cells, strict=True), delimiter)
 
 
 def append_authors(text: str, authors: Iterable[Author]) -> str:
@@ -154,10 +137,6 @@ def _cells(values: NDArray[Any], decimal: str) -> list[str]:
     if values.dtype == object:
         return [str(cell) for cell in values]
     return [number_text(x).replace(".", decimal) for x in values.tolist()]
-
-
-def _keys(columns: list[NDArray[Any]]) -> list[tuple[str, ...]]:
-    return list(zip(*([f"{x + 0.0:.11e}" for x in c.tolist()] for c in columns), strict=True))
 
 
 def _widened(text: str, old: Parsed, headers: list[str]) -> str:

@@ -188,11 +188,11 @@ def _compound(
     """Find the molar mass: from the option, else the caller's list, else the file."""
     in_file = _stated_molar_mass(parsed, rows)
     mass, notices = options.molar_mass, []
-    if mass is None and options.molar_mass_of and (name or not in_file):
+    if mass is None and options.molar_mass_of and (name or (not in_file and _is_per_mass(parsed))):
         mass = options.molar_mass_of(name or stem)
         if not (mass or name) and name_in_stem(stem) != stem:
             mass = options.molar_mass_of(name_in_stem(stem))
-        if mass and not name and _is_per_mass(parsed):
+        if mass and not name:
             notices.append(
                 f"{parsed.grid.source}: the molar mass is taken as {1000 * mass:g} g/mol, from the "
                 "file's name; if that is wrong, give --molar-mass"

@@ -97,10 +97,11 @@ def on_scale(
     columns = dict(table.columns)
     marks = columns.pop("scale", None)
     T = columns["T"] = columns["T"].copy()
-    notices, reasons = [], {}
+    notices, reasons, kept = [], {}, list[str]()
     for mark in dict.fromkeys(marks.tolist()) if marks is not None else [""] * bool(len(T)):
         scale = mark or given
         if not target:
+            kept += filter(None, [scale])
             if scale and scale != "ITS-90":
                 notices.append(f"temperatures on {scale} are left so, as no fluid sets a scale")
         elif not scale:
@@ -118,4 +119,4 @@ def on_scale(
             reasons.update(dict.fromkeys(np.flatnonzero(outside).tolist(), reason))
             notices.append(f"temperatures are converted from {scale} to {target}")
     notes = (*table.notices, *(f"{source}: {notice}" for notice in dict.fromkeys(notices)))
-    return replace(table, columns=columns, notices=notes).without(reasons)
+    return replace(table, columns=columns, notices=notes, scales=tuple(kept)).without(reasons)

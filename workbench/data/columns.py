@@ -124,7 +124,9 @@ def _meanings(column: Column) -> tuple[str, ...]:
 def _for_formula(column: Column, names: frozenset[str]) -> Column:
     """Leave a column as it is unless it has both a known quantity and a unit."""
     if column.role == "uncertainty" and column.header not in names:
-        return column
+        symbol = split_unit(column.header)[0]  # such as sigma, for a surface tension
+        is_value = symbol in names and not column.name
+        return Column(column.header, "other", symbol, column.unit, symbol) if is_value else column
     if column.written in STANDARD_COLUMNS:
         return column
     if column.role == "quantity" and column.unit is not None and column.name != "molar_mass":

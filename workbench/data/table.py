@@ -53,6 +53,7 @@ class Table:
     set_aside: tuple[SetAside, ...] = ()
     notices: tuple[str, ...] = ()  # every assumption that reading made, for the user to see
     constants: Mapping[str, float] = field(default_factory=dict)  # Tc, Pc, rhoc, where stated
+    scales: tuple[str, ...] = ()  # that rows are marked with, if they were converted to none
 
     def __len__(self) -> int:
         return len(self.columns["weight"])

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from workbench.data import ReadOptions, Table, read_columns
+from workbench.data import SCALES, ReadOptions, Table, read_columns
 from workbench.errors import InputError
 from workbench.fitting.equations import named_form, own_form, quantities_of, symbols_of
 from workbench.fitting.fluid_info import FluidInfo
@@ -44,10 +44,16 @@ def fit_form(
         molar_mass = parse_constant("molar_mass", options.constants["molar_mass"], None)
     fluid = FluidInfo(constants={"molar_mass": molar_mass} if molar_mass else {})
     section = Section({**keys, "dataset": "data"}, _PLACE)
-    if "=" in text:
-        form, tables = _equation(text, section.texts("where"), sources, reading, fluid, options)
-    else:
-        form, tables = _named(text, section, sources, reading, fluid)
+
+    def read(fluid: FluidInfo) -> tuple[Form, list[Table]]:
+        if "=" in text:
+            return _equation(text, section.texts("where"), sources, reading, fluid, options)
+        return _named(text, section, sources, reading, fluid)
+
+    form, tables = read(fluid)
+    if marked := {scale for table in tables for scale in table.scales}:
+        fluid = replace(fluid, scale=min(marked, key=SCALES.index))  # the latest of them
+        form, tables = read(fluid)
     constants = {**tables[0].constants, **fluid.constants}
     if tables[0].molar_mass:
         constants.setdefault("molar_mass", tables[0].molar_mass)
@@ -122,16 +128,14 @@ def _equation(
     try:
         tables = read_for(sources, reading, fluid)
     except InputError:
-        if any(
-            str(source).lower().endswith(".xml")
-            for source in sources
-            if not hasattr(source, "columns")
-        ):
+        if _is_xml(sources):
             raise
         tables = []
     kinds = {table.kind: _columns(table, symbols) for table in tables}
     kinds = {kind: names for kind, names in kinds.items() if symbols[0] in names or len(names) > 1}
-    if kinds:
+    # A symbol such as t or p is a column as the file spells it, on which `read_columns` advises.
+    spelt = {s.swapcase() for s in symbols} & {"T", "P"} - set(symbols)
+    if kinds and not (spelt and not _is_xml(sources)):
         # The kind that has most of the equation's names, and then the fewest others.
         ranks = {kind: (len(names), -len(quantities_of(kind))) for kind, names in kinds.items()}
         best = [kind for kind in kinds if ranks[kind] == max(ranks.values())]
@@ -140,11 +144,16 @@ def _equation(
         tables = _only([table for table in tables if table.kind == best[0]], tables)
         kind, columns = best[0], kinds[best[0]]
     else:
-        reading = replace(reading, molar_mass=fluid.molar_mass)
+        reading = replace(reading, molar_mass=fluid.molar_mass, target_scale=fluid.scale)
         tables = [read_columns(source, reading, symbols) for source in sources]
         kind, columns = "columns", _numeric(tables[0])
     constants = [name for name in options.constants if name not in columns]
     return own_form(text, where, kind, columns, constants), tables
+
+
+def _is_xml(sources: Sequence[Any]) -> bool:
+    paths = [source for source in sources if not hasattr(source, "columns")]
+    return any(str(path).lower().endswith(".xml") for path in paths)
 
 
 def _numeric(table: Table) -> list[str]:

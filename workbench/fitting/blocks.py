@@ -36,6 +36,7 @@ class Block:
     spec: DataSpec
     table: Table
     comparison: Comparison
+    robust: bool = False  # whether its residuals go to a robust loss
 
     @cached_property
     def rows(self) -> Rows:

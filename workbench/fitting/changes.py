@@ -187,6 +187,6 @@ def _drag(fit: Fit, new: Mask) -> list[str]:
     if move is None or abs(move.size) <= spread:
         return []
     return [
-        f"the new rows move the curve by {move}, outside their own range; that is more than the "
-        f"scatter of the old rows, {spread:.2g} {move.unit}"
+        f"the new rows move the curve of the old ones by {move}, outside their own range; "
+        f"that is more than the scatter of the old rows, {spread:.2g} {move.unit}"
     ]

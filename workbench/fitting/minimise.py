@@ -94,7 +94,7 @@ class Minimiser:
             start=objective.start,
             residuals=objective.values,
             jacobian=objective.jacobian,
-            nearly_linear=bool(linear.all()),
+            nearly_linear=bool((linear | [p.logarithmic for p in self.parameters]).all()),
             linear=linear if self.affine() and linear.any() else None,
         )
         if self.bounds:

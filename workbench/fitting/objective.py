@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,6 +26,7 @@ class Parameter:
     label: str
     name: str
     owners: tuple[str, ...]
+    logarithmic: bool = False  # the solver sees its logarithm
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,11 @@ class Term:
     bind: Callable[[Correlation], Calculation]
 
 
-def parameters_of(model: Correlation, names: Sequence[str]) -> list[Parameter]:
+def parameters_of(
+    model: Correlation, names: Sequence[str], logarithmic: Collection[str] = ()
+) -> list[Parameter]:
     """Return the parameters of a correlation that is fitted alone."""
-    return [Parameter(name, name, (model.name,)) for name in names]
+    return [Parameter(name, name, (model.name,), name in logarithmic) for name in names]
 
 
 def moved(models: Models, changes: Sequence[tuple[Parameter, Number]]) -> dict[str, Correlation]:
@@ -67,6 +70,7 @@ class Objective:
         self, models: Models, parameters: Sequence[Parameter], terms: Sequence[Term]
     ) -> None:
         self.models, self.parameters, self.terms = models, parameters, terms
+        self._logs = [i for i, parameter in enumerate(parameters) if parameter.logarithmic]
         self.size = sum(term.size for term in terms)
         self._bound: tuple[bytes, Models, list[Calculation]] | None = None
 
@@ -74,11 +78,13 @@ class Objective:
     def start(self) -> Floats:
         """The parameters' present values."""
         values = [self.models[p.owners[0]].values[p.name] for p in self.parameters]
-        return np.array(values, dtype=float)
+        x = np.array(values, dtype=float)
+        x[self._logs] = np.log(x[self._logs])
+        return x
 
     def at(self, x: Floats) -> Models:
         """Return the models with these values of the parameters."""
-        return moved(self.models, list(zip(self.parameters, x.tolist(), strict=True)))
+        return moved(self.models, list(zip(self.parameters, self._plain(x).tolist(), strict=True)))
 
     def values(self, x: Floats) -> Floats:
         """Return the terms' values, end to end."""
@@ -95,14 +101,22 @@ class Objective:
         result = np.zeros((len(x), self.size))
         with np.errstate(all="ignore"):
             models, calculations = self._bind(x)
-            for columns, stepped in self._steps(models, x):
+            values = self._plain(x)
+            for columns, stepped in self._steps(models, values):
                 row = 0
                 for term, calculation in zip(self.terms, calculations, strict=True):
                     if stepped[term.model] is not models[term.model]:
                         change = np.imag(calculation(stepped[term.model])) / STEP
                         result[columns, row : row + term.size] = change
                     row += term.size
+            result[self._logs] *= values[self._logs, None]
         return result.T
+
+    def _plain(self, x: Floats) -> Floats:
+        values = x.copy()
+        with np.errstate(over="ignore"):
+            values[self._logs] = np.exp(x[self._logs])
+        return values
 
     def _bind(self, x: Floats) -> tuple[Models, list[Calculation]]:
         if self._bound is None or self._bound[0] != x.tobytes():

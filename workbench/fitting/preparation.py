@@ -95,7 +95,21 @@ def prepare(
         method = "direct"
         notices.append("the recipe names no original procedure, so the direct method is used")
     varied = list(dict.fromkeys(varied))
+    loss = options.loss or recipe.loss
     blocks = gather(recipe, model, tables, options.weights, varied)
+    if loss != "linear":
+        blocks = tuple(replace(block, robust=True) for block in blocks)
+    notices += [
+        f"{recipe.name} takes {name} = {model.values[name]:.10g} (SI) from the fits that it stands on"
+        for name in form.constants
+        if upstream
+        and name not in (*fixed, *varied)
+        and model.values[name] != recipe.constants.get(name, model.values[name])
+    ]
+    if idle := [name for name in fixed if name not in _used(recipe, known)]:
+        if recipe.fluid.name:
+            raise InputError(f"--set {idle[0]}: neither {form.name} nor its recipe uses {idle[0]}")
+        notices.append(f"{form.name} does not use {' or '.join(idle)}")
     return Setup(
         recipe=recipe,
         model=model,
@@ -104,7 +118,7 @@ def prepare(
         tables=tuple(map(tuple, tables)),
         start=start,
         method=method,
-        loss=options.loss or recipe.loss,
+        loss=loss,
         weights=options.weights,
         max_evaluations=options.max_evaluations,
         notices=tuple(notices),
@@ -138,12 +152,29 @@ def gather(
 def check_alone(setup: Setup) -> None:
     """Refuse to move a fixed point away from that of the fits underneath."""
     model = setup.model
-    for name in (name for name in SHARED if name in setup.varied):
+    for name in (name for name in SHARED if name in model.form.constants):
         for other in users_of(name, {role: model.upstream[role] for role in model.form.needs}):
-            raise InputError(
-                f"{name} of {model.name} must stay that of {other.name}, on which it stands; "
-                "free it in a joint fit of the fluid (--joint)"
-            )
+            if name in setup.varied:
+                raise InputError(
+                    f"{name} of {model.name} must stay that of {other.name}, on which it stands; "
+                    "free it in a joint fit of the fluid (--joint)"
+                )
+            if model.values[name] != other.values[name]:
+                raise InputError(
+                    f"{model.name} has {name} = {model.values[name]:.8g}, but stands on "
+                    f"{other.name}, which has {other.values[name]:.8g} (SI); refit the whole fluid, "
+                    f"with --joint --free {name} if {name} is to be fitted"
+                )
+
+
+def _used(recipe: Recipe, known: Sequence[str]) -> set[object]:
+    """Return the names of the values that have any effect on a fit, among other things."""
+    used: set[object] = {*known, "Tc", "R", "molar_mass"}
+    spans = [*recipe.range.values(), *(span for spec in recipe.data for span in spec.rows.values())]
+    for constraint in recipe.constraints:
+        used |= {*constraint.at.values(), *constraint.targets.values()}
+        spans += constraint.over.values()
+    return used | {end for span in spans for end in span}
 
 
 def _numbers(

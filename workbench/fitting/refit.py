@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from workbench.data import Table
 from workbench.errors import FitError, InputError, suggest
 from workbench.fitting.blocks import unknown_author
-from workbench.fitting.equations import quantities_of
 from workbench.fitting.preparation import Options, Setup, check_alone, prepare
 from workbench.fitting.recipe import Recipe
+from workbench.fitting.repeats import repeats
 from workbench.fitting.result import Fit
 from workbench.fitting.single import fit_setup
 from workbench.fitting.standing import current_model, has_current, tables_of
@@ -109,15 +108,14 @@ def set_up(
         role: models.get(name) or current_model(workspace, name)
         for role, name in recipe.upstream.items()
     }
-    tables, notices = [], []
+    tables = []
     for spec, own in zip(recipe.data, tables_of(workspace, recipe), strict=True):
         takes = by_name or spec.dataset == spec.kind
         new = [_named(table, own[0]) for table in options.data if takes and table.kind == spec.kind]
-        notices += _repeats(own[0], new)
         tables.append((*own, *new))
     setup = prepare(recipe, upstream, tables, options)
     authors = workspace.authors(recipe.fluid.name)
-    return replace(setup, authors=authors, notices=(*setup.notices, *notices))
+    return replace(setup, authors=authors)
 
 
 def unused_tables(data: Sequence[Table], setups: Sequence[Setup]) -> list[str]:
@@ -151,7 +149,7 @@ def _fit(workspace: Workspace, setup: Setup, cautions: Sequence[str] = ()) -> Fi
         reference = workspace.published_model(recipe.name)
     elif any(len(parts) > 1 for parts in setup.tables) and has_current(workspace, recipe.name):
         reference = current_model(workspace, recipe.name)
-    fit = fit_setup(setup, reference)
+    fit, cautions = fit_setup(setup, reference), [*cautions, *_repeated(setup)]
     return replace(fit, cautions=(*cautions, *fit.cautions)) if cautions else fit
 
 
@@ -185,20 +183,12 @@ def _named(table: Table, dataset: Table) -> Table:
     return replace(table, columns={**table.columns, "author": author})
 
 
-def _repeats(dataset: Table, new: Sequence[Table]) -> list[str]:
-    """Point out new rows that the dataset already holds."""
-    notices = []
-    for table in new:
-        names = [
-            q for q in quantities_of(table.kind) if q in table.columns and q in dataset.columns
-        ]
-        old, fresh = (
-            Counter(zip(*(part.columns[q].astype("f4").tolist() for q in names), strict=True))
-            for part in (dataset, table)
-        )
-        if count := (old & fresh).total():
-            notices.append(
-                f"{table.columns['source'][0]}: the dataset already holds {count} of its rows, "
-                "which now count twice"
-            )
-    return notices
+def _repeated(setup: Setup) -> list[str]:
+    """Point out new rows that their dataset already holds."""
+    return [
+        f"{table.columns['source'][0]}: the dataset already holds {count} of its rows, "
+        "which now count twice"
+        for dataset, *new in setup.tables
+        for table in new
+        if (count := len(repeats(dataset, table)))
+    ]

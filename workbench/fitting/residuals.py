@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,8 @@ def standardiser(
     relative = block.spec.residual != "absolute"
     own = stated(rows, block.spec.quantity)
     extra = None if sigma is None else carried(block, model, rows)
+    if block.robust and relative:
+        return _symmetric(standardiser(replace(block, robust=False), model, rows, sigma), measured)
     if sigma is None or (extra is None and not own.any()):
         weight = weight / (sigma or 1.0)
         if relative:
@@ -64,6 +67,21 @@ def standardiser(
         return weight * (measured - calculated) / np.sqrt(variance)
 
     return residual
+
+
+def _symmetric(
+    residual: Callable[[Number, Number], Number], measured: Floats
+) -> Callable[[Number, Number], Number]:
+    """Take a deviation relative to the mean of both values, which differs only in second order.
+
+    A row that is ten times too high would otherwise pull ten times as hard as its loss allows.
+    """
+
+    def bounded(calculated: Number, size: Number) -> Number:
+        mean = (np.abs(measured) + absolute(calculated)) / 2
+        return residual(measured - (measured - calculated) * np.abs(measured) / mean, measured)
+
+    return bounded
 
 
 def deviation_term(block: Block, model: Correlation, sigma: float | None) -> Term:

@@ -211,14 +211,16 @@ class Fit:
         if solved is None:
             return []
         if not solved.converged:
-            found.append(f"the fit {solved.message}")
+            fixable = [name for name in self.setup.varied if name not in self.model.form.linear]
+            remedy = f"; the data may not settle {' or '.join(fixable)} (see --set)" * bool(fixable)
+            found.append(f"the fit {solved.message}{remedy}")
         if solved.undetermined:
             found.append(
-                f"{', '.join(solved.undetermined)} cannot be told apart by these data, and are "
-                f"undetermined (rank {solved.rank} of {solved.parameters}); "
+                f"{', '.join(solved.undetermined)} cannot be settled by these data, and "
+                f"{'are' if solved.undetermined[1:] else 'is'} undetermined (rank {solved.rank} of {solved.parameters}); "
                 "drop a term or add data"
             )
-        if solved.root is None:
+        if solved.dof <= 0:
             found.append("no degree of freedom is left, so the errors are undetermined")
         found += [
             f"{name} ended on its bound, {self.model.values[name]:.10g}" for name in solved.at_bound

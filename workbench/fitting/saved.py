@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from workbench._version import __version__
-from workbench.data import Table, concat
+from workbench.data import SCALES, Table, concat
 from workbench.errors import FitError, InputError
 from workbench.fitting.equations import quantities_of
 from workbench.fitting.files import read_text, write_text
@@ -133,9 +133,9 @@ def load_saved(workspace: Workspace, name: str) -> Saved | None:
     constants = section.table("constants").numbers()
     old = section.table("recipe")
     words = {key: today.section.raw[key] for key in ("source", "note") if key in today.section.raw}
-    recipe = parse_recipe(
-        name, replace(old, raw={**old.raw, **words}), replace(today.fluid, constants=constants)
-    )
+    scale = None if raw.get("scale") is None else section.text("scale", None, SCALES)
+    fluid = replace(today.fluid, constants=constants, scale=scale)
+    recipe = parse_recipe(name, replace(old, raw={**old.raw, **words}), fluid)
     model = replace(restore_model(section.table("model")), name=name)
     varied, shown = section.texts("varied"), section.table("coefficients")
     for key in varied:

@@ -22,12 +22,12 @@ from workbench.fitting.minimise import (
 from workbench.fitting.mistakes import unit_mistakes
 from workbench.fitting.models import stated_range
 from workbench.fitting.nearly_linear import solve_nearly_linear
-from workbench.fitting.objective import Parameter, parameters_of
+from workbench.fitting.objective import Parameter
 from workbench.fitting.preparation import Setup
 from workbench.fitting.residuals import variable_of
 from workbench.fitting.result import Fit, Solved
 from workbench.fitting.scores import groups
-from workbench.fitting.start import bounds_of, candidates, smoother
+from workbench.fitting.start import bounds_of, candidates, parameters_for, projected, smoother
 from workbench.fitting.weighting import Weighting, needs_scale, states_uncertainties, weighting_of
 from workbench.fluids.correlation import Correlation
 from workbench.forms.expression import parse_expression
@@ -75,7 +75,7 @@ def solve_setup(setup: Setup, warm: Fit | None = None) -> Fit:
                 weighting_of(setup, block, model, solve_plain) for block in setup.blocks
             )
             outcome = _minimiser(setup, weightings).run(outcome.models, cold=False)
-    return finish(setup, outcome, parameters_of(setup.model, setup.varied), weightings)
+    return finish(setup, outcome, parameters_for(setup, bounds_of(setup)), weightings)
 
 
 def solve_plain(setup: Setup) -> Correlation:
@@ -94,9 +94,15 @@ def finish(
     own = {p.name: i for i, p in enumerate(parameters) if name in p.owners}
     labels = {parameters[i].label: key for key, i in own.items()}
     root = None
-    if solution.dof > 0:
-        root = solution.covariance_root[[own[key] for key in setup.varied]]
-        root = root * np.sqrt(outcome.cost / solution.dof)
+    if solution.dof > 0 and solution.converged:
+        rows = [own[key] for key in setup.varied]
+        sizes = [
+            model.values[p.name] if p.logarithmic else 1.0
+            for p in map(parameters.__getitem__, rows)
+        ]
+        with np.errstate(all="ignore"):
+            root = solution.covariance_root[rows] * np.sqrt(outcome.cost / solution.dof)
+            root = root * np.array(sizes)[:, None]
     solved = Solved(
         converged=solution.converged,
         message=solution.message,
@@ -108,7 +114,7 @@ def finish(
         evaluations=solution.evaluations,
         root=root if root is None or np.isfinite(root).all() else None,
         undetermined=tuple(labels[x] for x in solution.undetermined if x in labels),
-        at_bound=tuple(labels[x] for x in solution.at_bound if x in labels),
+        at_bound=tuple(labels[x] for x in solution.at_bound if x in labels and solution.converged),
         joint=tuple(outcome.models) if len(outcome.models) > 1 else (),
     )
     blocks = setup.blocks
@@ -131,8 +137,8 @@ def _minimiser(setup: Setup, weightings: Sequence[Weighting] = ()) -> Minimiser:
         sigmas = [block.spec.uncertainty for block in setup.blocks]
         if setup.method != "direct" or len(sigmas) == 1 or None in sigmas:
             sigmas = [None] * len(sigmas)
-    parameters = parameters_of(setup.model, setup.varied)
-    return Minimiser([setup], parameters, bounds_of(setup), {setup.model.name: sigmas})
+    bounds = bounds_of(setup)
+    return Minimiser([setup], parameters_for(setup, bounds), bounds, {setup.model.name: sigmas})
 
 
 def _from_scratch(setup: Setup) -> tuple[Setup, Outcome]:
@@ -149,6 +155,9 @@ def _from_scratch(setup: Setup) -> tuple[Setup, Outcome]:
         starts = [starts[i] for i in np.argsort(costs, kind="stable")[:_POLISHED]]
     if any(constraint.over for constraint in setup.recipe.constraints):
         starts = [_tamed(setup, start) for start in starts]
+    elif not (setup.recipe.constraints or setup.max_evaluations or minimiser.affine()):
+        given = starts[: set(setup.start) >= set(setup.varied)]  # a user's own is tried as it is
+        starts = given + [projected(setup, x, minimiser.bounds) for x in starts[len(given) :]]
     best, failure = None, None
     for start in starts:
         try:

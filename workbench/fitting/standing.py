@@ -52,7 +52,14 @@ def current(workspace: Workspace, name: str, *, published: bool = False) -> Fit:
     if saved is None:
         model = current_model(workspace, name, published=published)
         setup = _setup(workspace, recipe, model, {})
-        return Fit(setup, "published", stale=() if published else _outdated(workspace, model))
+        reasons = [
+            f"{key} is now {recipe.constants[key]:.10g}, and the published coefficients keep "
+            f"their own {model.values[key]:.10g} (SI)"
+            for key in model.form.constants
+            if recipe.constants.get(key, model.values[key]) != model.values[key]
+        ]
+        reasons += () if published else _outdated(workspace, model)
+        return Fit(setup, "published", stale=tuple(reasons))
     setup = _setup(workspace, saved.recipe, saved.model, saved.weights)
     setup = replace(setup, varied=saved.varied, method=saved.method, loss=saved.loss)
     stale = (*_changed(recipe, saved, setup), *_outdated(workspace, saved.model))
@@ -143,7 +150,10 @@ def _changed(today: Recipe, saved: Saved, setup: Setup) -> list[str]:
     reasons = []
     if data_hash(setup.tables) != saved.data_hash:
         rows = sum(len(table) for parts in setup.tables for table in parts)
-        reasons.append(f"its data have changed ({saved.rows} rows when fitted, {rows} now)")
+        counts = f" ({saved.rows} rows when fitted, {rows} now)" * (rows != saved.rows)
+        reasons.append(f"its data have changed{counts}")
+    if saved.recipe.fluid.scale != today.fluid.scale:
+        reasons.append(f"it is on {saved.recipe.fluid.scale_text}, and the fluid no longer is")
     if essence(today) != essence(saved.recipe):
         reasons.append("its recipe has changed")
     for name in saved.model.form.constants:

@@ -3,27 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice, product
 
 import numpy as np
 
-from workbench.errors import InputError
+from workbench.errors import FitError, InputError
 from workbench.fitting.blocks import limits_of
-from workbench.fitting.comparisons import Floats, inputs_of
+from workbench.fitting.comparisons import Calculation, Floats, inputs_of
 from workbench.fitting.helmholtz_start import from_ideal_gas
-from workbench.fitting.objective import gradient
+from workbench.fitting.objective import Objective, Parameter, Term, gradient, parameters_of
 from workbench.fitting.preparation import Setup
 from workbench.fluids.correlation import Correlation
 from workbench.forms.expression import parse_expression
 from workbench.forms.formula import Formula
 from workbench.forms.helmholtz import Helmholtz
-from workbench.forms.jet import Number, derivatives
-from workbench.solve import solve_linear
+from workbench.forms.jet import Number, absolute, derivatives
+from workbench.solve import Problem, solve, solve_linear
 
 Bounds = Mapping[str, tuple[float, float]]
 
 _MAX_CANDIDATES = 36
 _CLEARANCE = 1e-9  # a fitted limit, such as Tc, stays this much beyond the last row
+_PROJECTED_EVALUATIONS = 300
 _RIDGES = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1)
 
 
@@ -58,6 +60,9 @@ def candidates(setup: Setup, bounds: Bounds) -> Iterator[Correlation]:
     others = [name for name in setup.varied if name not in linear]
     own = {name: inside(x, bounds.get(name)) for name, x in setup.start.items()}
     own = {name: own[name] for name in setup.varied if name in own}
+    for name in form.logarithmic:
+        if own.get(name, 1.0) <= 0:
+            raise InputError(f'the start of "{name}" must be positive')
     if own.keys() >= set(setup.varied):
         yield model.with_values(own)
         if not linear and not form.starts:
@@ -90,6 +95,8 @@ def _choices(setup: Setup, name: str, own: Mapping[str, float], bounds: Bounds) 
             data = (rows[quantity] - offset) / factor
             scope |= {f"{axis}min": data.min(), f"{axis}max": data.max()}
         values += [float(parse_expression(text).evaluate(scope)) for text in form.starts[name]]
+    if not values and name == "Tc" and name in bounds:
+        values = [factor * bounds[name][0] for factor in (1.01, 1.2)]
     if not values:
         remedy = "[start]" if setup.recipe.fluid.name else f"--start {name}=VALUE"
         raise InputError(
@@ -127,25 +134,61 @@ def linear_system(setup: Setup, model: Correlation, linear: Sequence[str]) -> tu
 
     `model` holds those coefficients as 0. A row at which the variable has no value is NaN.
     """
-    form, block = model.form, setup.blocks[0]
+    residuals = _linear_residuals(setup)
+    with np.errstate(all="ignore"):
+        return -gradient(model, linear, setup.blocks[0].size, residuals), residuals(model)
+
+
+def projected(setup: Setup, model: Correlation, bounds: Bounds) -> Correlation:
+    """Improve a start by searching the nonlinear values alone, with the linear ones solved for.
+
+    That follows the narrow, curved valleys in which a search of all of them together crawls.
+    """
+    parameters = parameters_for(setup, bounds)
+    linear = np.array([p.logarithmic or p.name in model.form.linear for p in parameters])
+    residuals, block = _linear_residuals(setup), setup.blocks[0]
+    if linear.all() or not linear.any() or block.comparison.implicit or len(setup.blocks) > 1:
+        return model
+    with np.errstate(all="ignore"):
+        usable = np.isfinite(residuals(model))
+    term = Term(model.name, int(usable.sum()), lambda _: lambda m: residuals(m)[..., usable])
+    objective = Objective({model.name: model}, parameters, [term])
+    ends = np.array([bounds.get(name, (-np.inf, np.inf)) for name in setup.varied])
+    start = np.where(linear, 0.0, objective.start)
+    problem = Problem(setup.varied, start, objective.values, objective.jacobian, linear=linear)
+    problem = replace(problem, lower=ends[:, 0], upper=ends[:, 1])
+    try:
+        return objective.at(solve(problem, max_evaluations=_PROJECTED_EVALUATIONS).x)[model.name]
+    except FitError:
+        return model
+
+
+def parameters_for(setup: Setup, bounds: Bounds) -> list[Parameter]:
+    """Return a fit's parameters: as logarithms where the form asks for it and no bound applies."""
+    logarithmic = [name for name in setup.model.form.logarithmic if name not in bounds]
+    return parameters_of(setup.model, setup.varied, logarithmic)
+
+
+def _linear_residuals(setup: Setup) -> Calculation:
+    """Return the first block's residuals to first order, taken in the form's linear variable."""
+    form, block = setup.model.form, setup.blocks[0]
     rows = block.rows
     target = block.spec.quantity if block.spec.quantity in form.outputs else form.target
-    inputs, measured = inputs_of(model, rows), rows[target]
+    inputs, measured = inputs_of(setup.model, rows), rows[target]
     variable = parse_expression((target == form.target and form.linear_variable) or target)
+    size = 1.0 if block.spec.residual == "absolute" else measured
+    if block.spec.residual == "density" and target == "P":  # ρ·∂P/∂ρ, roughly
+        size = measured + rows["rho"] * setup.model.values["R"] * rows["T"]
 
-    def of(other: Correlation, value: Number) -> Number:
-        return other.variable(variable, **inputs, **{target: value})
+    def residuals(model: Correlation) -> Number:
+        def of(value: Number) -> Number:
+            return model.variable(variable, **inputs, **{target: value})
 
-    def calculated(other: Correlation) -> Number:
+        value, slope = derivatives(of, measured, 1)
         if isinstance(form, Formula) and form.linear_as_written:
-            return other.variable(form.equation.right, **inputs)
-        return of(other, other(target, **inputs))
+            calculated = model.variable(form.equation.right, **inputs)
+        else:
+            calculated = of(model(target, **inputs))
+        return (value - calculated) * (rows["weight"] / absolute(slope * size))
 
-    with np.errstate(all="ignore"):
-        value, slope = derivatives(lambda y: of(model, y), measured, 1)
-        size = 1.0 if block.spec.residual == "absolute" else measured
-        if block.spec.residual == "density" and target == "P":  # ρ·∂P/∂ρ, roughly
-            size = measured + rows["rho"] * model.values["R"] * rows["T"]
-        weight = rows["weight"] / np.abs(slope * size)
-        matrix = gradient(model, linear, block.size, calculated) * weight[:, None]
-        return matrix, (value - calculated(model)) * weight
+    return residuals

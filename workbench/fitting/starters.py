@@ -5,8 +5,6 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
 from workbench.data import SI_UNITS, Table
 from workbench.fitting.section import FORMAT
 from workbench.fluids.constants import DIMENSIONS
@@ -31,6 +29,7 @@ _FORMS = {
     "heat_of_vaporization": ("dippr106", ()),
 }
 USUAL_KINDS = (*_FORMS, "second_virial")
+MARK = "# A first equation, which needs no constant."
 _ROWS_A_TERM = 5
 _FEWEST_FOR_A_FORM = 8
 
@@ -48,7 +47,7 @@ def fluid_text(constants: Mapping[str, float], aliases: Sequence[str], scale: st
     return "\n".join(lines) + "\n"
 
 
-def recipe_text(kind: str, tables: Sequence[Table], constants: Mapping[str, float]) -> str | None:
+def recipe_text(kind: str, table: Table | None, constants: Mapping[str, float]) -> str | None:
     """Return a first recipe for a kind of data, or None if there is no usual one.
 
     It has no more terms than the rows can carry. Tc, if it is not known, is fitted only to
@@ -56,33 +55,34 @@ def recipe_text(kind: str, tables: Sequence[Table], constants: Mapping[str, floa
     """
     if kind not in _EQUATIONS:
         return None
-    own = [table for table in tables if table.kind == kind and len(table)]
-    rows = sum(map(len, own)) or 100
+    rows = len(table) if table else 100
+    hottest = _hottest_if_near_critical(table) if table else None
     text = f"format = {FORMAT}\n"
-    if kind in _FORMS and rows >= _FEWEST_FOR_A_FORM and ("Tc" in constants or _near_critical(own)):
+    if kind in _FORMS and rows >= _FEWEST_FOR_A_FORM and ("Tc" in constants or hottest):
         form, exponents = _FORMS[kind]
         text += f'form = "{form}"\n'
         if exponents := exponents[: max(2, rows // _ROWS_A_TERM)]:
             text += "\n[terms]\n" + "".join(f"n{i} = {x}\n" for i, x in enumerate(exponents, 1))
-        if "Tc" not in constants:
-            hottest = max(float(table.columns["T"].max()) for table in own)
+        if hottest and "Tc" not in constants:
             text += "\n[start]  # Tc is fitted, above the data, until fluid.toml gives it\n"
             text += f"Tc = {1.01 * hottest:.2f}\n"
         return text
     left, terms = _EQUATIONS[kind]
     count = min(rows, max(2, (rows + 1) // 2))
     text += f'equation = "{left} = {" + ".join(terms[:count])}"\n'
+    text += f"{MARK}\n"
     if kind in _FORMS:
         text += f'# With Tc in fluid.toml and enough rows, form = "{_FORMS[kind][0]}" is better.\n'
     return text + ('residual = "absolute"\n' if kind.endswith("virial") else "")
 
 
-def _near_critical(tables: Sequence[Table]) -> bool:
-    """Say whether orthobaric densities come near enough to the critical point to locate it."""
-    if not tables or "rho" not in tables[0].columns:
-        return False
-    T, rho = (np.concatenate([table.columns[name] for table in tables]) for name in ("T", "rho"))
+def _hottest_if_near_critical(table: Table) -> float | None:
+    """Return the highest T of orthobaric densities that come near enough to Tc to locate it."""
+    if "rho" not in table.columns:
+        return None
+    T, rho = table.columns["T"], table.columns["rho"]
     upper = 0.97 * T.max() <= T
     # Far from it, a liquid loses about 2 % of its density over these rows, and a vapor gains 30 %.
-    least = 1.1 if tables[0].kind == "liquid_density" else 1.5
-    return bool(rho[upper].max() > least * rho[upper].min() and rho.max() > 500)
+    least = 1.1 if table.kind == "liquid_density" else 1.5
+    near = rho[upper].max() > least * rho[upper].min() and rho.max() > 500
+    return float(T.max()) if near else None

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from os import PathLike
 from pathlib import Path
@@ -190,11 +191,29 @@ class Workspace:
             if not self.has_published(name) or not recipe.published or not recipe.form:
                 raise InputError(f"{name} has no published coefficients")
             upstream = {role: self.published_model(x) for role, x in recipe.upstream.items()}
-            printed = replace(recipe, form=recipe.published.form)
+            printed = self._as_shipped(recipe) or recipe
+            printed = replace(printed, form=(printed.published or recipe.published).form)
             model = build_model(printed, upstream, recipe.published.coefficients)
             ranges = {**recipe.range, **recipe.published.range}
             self._published[name] = replace(model, range=stated_range(ranges, model))
         return self._published[name]
+
+    def _as_shipped(self, recipe: Recipe) -> Recipe | None:
+        """Return the package's own recipe if it has the same printed coefficients and equation.
+
+        They hold only with its constants and units, whatever has since been edited here.
+        """
+        bundled = self._bundled
+        if self.root == bundled.root or not (bundled.root / f"fits/{recipe.name}.toml").is_file():
+            return None
+        own, theirs = recipe.published, bundled.recipe(recipe.name).published
+        if not (own and theirs and own.form and theirs.form) or own.form.name != theirs.form.name:
+            return None
+        return bundled.recipe(recipe.name) if own.coefficients == theirs.coefficients else None
+
+    @cached_property
+    def _bundled(self) -> Workspace:
+        return Workspace.bundled()
 
     def _toml(self, label: str) -> Section:
         text = read_text(self.root / label, label, MAX_RECIPE_BYTES)

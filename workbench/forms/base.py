@@ -62,6 +62,7 @@ class Form(ABC):
     starts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     linear_variable: str = ""  # the function of the target that is linear; itself by default
+    logarithmic: tuple[str, ...] = ()  # positive values in whose logarithms that is linear
     residual_function: str = ""  # one of `variables` that exposes a misfit
 
     @property

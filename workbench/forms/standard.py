@@ -47,6 +47,9 @@ def dippr105(name: str, terms: Terms) -> Form:
         coefficients=("A", "B", "C", "D"),
         limits=(Limit("T", "C"),),
         starts={"A": ("0.09*ymax",), "B": ("0.27",), "C": TC_STARTS, "D": ("2/7",)},
+        bounds={"D": (0.05, 1.0)},
+        linear_variable="ln(rho)",
+        logarithmic=("A", "B"),
     )
 
 
@@ -61,5 +64,7 @@ def dippr106(name: str, terms: Terms) -> Form:
         target="Hvap",
         coefficients=("A", "B", "C", "D"),
         limits=UP_TO_TC,
-        starts={"A": ("1.2*ymax",), "B": ("0.38",), "C": ("0",), "D": ("0",), "Tc": TC_STARTS},
+        starts={"A": ("1.2*ymax",), "Tc": TC_STARTS},
+        linear_variable="ln(Hvap)",
+        logarithmic=("A",),
     )

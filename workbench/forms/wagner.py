@@ -23,6 +23,7 @@ def _vapor_pressure(name: str, exponents: Terms, **fields: Any) -> Form:
         coefficients=exponents,
         limits=UP_TO_TC,
         starts={"Pc": ("ymax",)},
+        logarithmic=("Pc",),
         **fields,
     )
 
@@ -77,4 +78,5 @@ def wagner_vapor_density(name: str, terms: Terms) -> Form:
         terms=terms,
         limits=UP_TO_TC,
         starts={"rhoc": ("1.5*ymax",)},
+        logarithmic=("rhoc",),
     )
