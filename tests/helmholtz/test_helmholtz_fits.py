@@ -8,7 +8,7 @@ import pytest
 from workbench.data import ReadOptions, read
 from workbench.errors import InputError
 from workbench.fitting import Options, Workspace, current, refit
-from workbench.fitting.helmholtz_recipe import helmholtz_recipe
+from workbench.fitting.recipes.helmholtz_recipe import helmholtz_recipe
 from workbench.fluids.density import density
 from workbench.fluids.fluid import Fluid, states
 from workbench.fluids.saturation import saturation

@@ -8,7 +8,7 @@ import pytest
 
 from workbench.errors import InputError
 from workbench.fitting import Workspace, current
-from workbench.fitting.objective import gradient
+from workbench.fitting.solving.objective import gradient
 from workbench.fluids.correlation import Correlation
 from workbench.forms.registry import get_form
 

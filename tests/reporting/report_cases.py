@@ -8,12 +8,12 @@ import numpy as np
 
 from workbench.data import make_table
 from workbench.fitting import Options, Workspace, current, refit
-from workbench.fitting.equations import own_form
-from workbench.fitting.fluid_info import FluidInfo
-from workbench.fitting.preparation import prepare
-from workbench.fitting.recipe import parse_recipe
-from workbench.fitting.section import Section
+from workbench.fitting.recipes.equations import own_form
+from workbench.fitting.recipes.fluid_info import FluidInfo
+from workbench.fitting.recipes.recipe import parse_recipe
+from workbench.fitting.recipes.section import Section
 from workbench.fitting.single import fit_setup
+from workbench.fitting.solving.preparation import prepare
 
 ROOT = Path(__file__).parents[2]
 WORKSPACE = Workspace(ROOT)

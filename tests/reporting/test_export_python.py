@@ -15,7 +15,7 @@ from workbench.data import ReadOptions
 from workbench.errors import FitError, InputError
 from workbench.fitting import Options, Workspace, current, refit
 from workbench.fitting.adhoc import fit_form
-from workbench.fitting.standing import has_current
+from workbench.fitting.storage.standing import has_current
 from workbench.fluids.correlation import Correlation
 from workbench.forms.registry import get_form
 from workbench.reporting.export_python import to_python

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from workbench.data import unit
-from workbench.fitting.workspace import Workspace
+from workbench.fitting.storage.workspace import Workspace
 from workbench.fluids.derived import derived_parts
 from workbench.fluids.fluid import Fluid, route_parts
 

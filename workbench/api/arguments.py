@@ -13,7 +13,7 @@ import numpy as np
 
 from workbench.data import SI_UNITS, ReadOptions, parse_value
 from workbench.errors import InputError, WorkbenchWarning, suggest
-from workbench.fitting.sources import known_molar_masses
+from workbench.fitting.storage.sources import known_molar_masses
 from workbench.fluids.constants import parse_constant
 
 Folder = str | PathLike[str] | None

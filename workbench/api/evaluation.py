@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from workbench.api.arguments import numbers, warn
 from workbench.api.prediction import predict
 from workbench.errors import InputError
-from workbench.fitting import Fit, Workspace, standing
-from workbench.fitting.fluid_info import FluidInfo
-from workbench.fitting.uncertainty import covariance_root, propagate
+from workbench.fitting import Fit, Workspace
+from workbench.fitting.judging.uncertainty import covariance_root, propagate
+from workbench.fitting.recipes.fluid_info import FluidInfo
+from workbench.fitting.storage import standing
 from workbench.fluids.fluid import Fluid, describe_flags, states
 
 if TYPE_CHECKING:

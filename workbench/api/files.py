@@ -14,7 +14,8 @@ import numpy as np
 from workbench import data
 from workbench.api.arguments import Folder, Reading, read_options, several, warn
 from workbench.errors import InputError, suggest
-from workbench.fitting import Workspace, adding, keeping, standing
+from workbench.fitting import Workspace
+from workbench.fitting.storage import adding, keeping, standing
 from workbench.forms.registry import form_names, get_form
 
 if TYPE_CHECKING:

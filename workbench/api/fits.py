@@ -11,11 +11,12 @@ from workbench.api.result import Result
 from workbench.api.results import Results
 from workbench.data import ReadOptions, Table
 from workbench.errors import InputError
-from workbench.fitting import Fit, Options, Workspace, refit_fluid, standing
+from workbench.fitting import Fit, Options, Workspace, refit_fluid
 from workbench.fitting.adhoc import fit_form, variant
 from workbench.fitting.changes import changes
 from workbench.fitting.refit import refit_recipe
-from workbench.fitting.sources import read_for
+from workbench.fitting.storage import standing
+from workbench.fitting.storage.sources import read_for
 
 
 def fit(

@@ -13,9 +13,9 @@ from workbench.api.arguments import numbers
 from workbench.data import SI_UNITS
 from workbench.errors import InputError, suggest
 from workbench.fitting import Fit
-from workbench.fitting.blocks import limits_of
-from workbench.fitting.comparisons import Floats
-from workbench.fitting.uncertainty import standard_uncertainty
+from workbench.fitting.comparing.blocks import limits_of
+from workbench.fitting.comparing.comparisons import Floats
+from workbench.fitting.judging.uncertainty import standard_uncertainty
 
 _ON_LIMIT = 1e-13
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.api.prediction import predict
 from workbench.errors import InputError
-from workbench.fitting.comparisons import Floats
+from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.resampling import Bootstrap
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from workbench.api.prediction import Prediction, predict
 from workbench.errors import FitError, InputError, suggest
 from workbench.fitting import Fit, Workspace, current
 from workbench.fitting.changes import Change
-from workbench.fitting.saved import save
+from workbench.fitting.storage.saved import save
 
 if TYPE_CHECKING:
     import lmfit

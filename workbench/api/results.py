@@ -8,7 +8,7 @@ from typing import Any
 from workbench.api.result import Result
 from workbench.errors import FitError, InputError
 from workbench.fitting import Fit
-from workbench.fitting.saved import save
+from workbench.fitting.storage.saved import save
 
 
 class Results(Mapping[str, Result]):

@@ -10,8 +10,9 @@ import numpy as np
 from workbench.api.arguments import Folder, numbers, warn
 from workbench.api.evaluation import Sheet, provenance
 from workbench.errors import InputError, suggest
-from workbench.fitting import Workspace, deriving, standing
-from workbench.fitting.scores import percent, summarise
+from workbench.fitting import Workspace
+from workbench.fitting.judging.scores import percent, summarise
+from workbench.fitting.storage import deriving, standing
 from workbench.fluids import consistency, tables
 from workbench.fluids.fluid import Fluid, describe_flags
 

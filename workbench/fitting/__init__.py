@@ -1,11 +1,11 @@
 """Recipe and data in, result out; the order of dependent fits; the workspace."""
 
-from workbench.fitting.preparation import Options
-from workbench.fitting.printed import published_statistics
+from workbench.fitting.judging.printed import published_statistics
+from workbench.fitting.judging.result import Fit
 from workbench.fitting.refit import Batch, refit, refit_fluid
-from workbench.fitting.result import Fit
-from workbench.fitting.standing import current
-from workbench.fitting.workspace import Workspace
+from workbench.fitting.solving.preparation import Options
+from workbench.fitting.storage.standing import current
+from workbench.fitting.storage.workspace import Workspace
 
 __all__ = [
     "Batch",

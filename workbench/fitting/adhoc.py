@@ -8,16 +8,16 @@ from typing import Any
 
 from workbench.data import SCALES, ReadOptions, Table, read_columns
 from workbench.errors import InputError
-from workbench.fitting.equations import named_form, own_form, quantities_of, symbols_of
-from workbench.fitting.fluid_info import FluidInfo
-from workbench.fitting.preparation import Options, prepare
-from workbench.fitting.recipe import Recipe, parse_recipe
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.recipes.equations import named_form, own_form, quantities_of, symbols_of
+from workbench.fitting.recipes.fluid_info import FluidInfo
+from workbench.fitting.recipes.recipe import Recipe, parse_recipe
+from workbench.fitting.recipes.section import Section
 from workbench.fitting.refit import check_authors
-from workbench.fitting.result import Fit
-from workbench.fitting.section import Section
 from workbench.fitting.single import fit_setup
-from workbench.fitting.sources import read_for
-from workbench.fitting.workspace import Workspace
+from workbench.fitting.solving.preparation import Options, prepare
+from workbench.fitting.storage.sources import read_for
+from workbench.fitting.storage.workspace import Workspace
 from workbench.fluids.constants import DIMENSIONS, parse_constant
 from workbench.forms.base import Form
 

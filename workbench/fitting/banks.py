@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from workbench.errors import InputError
-from workbench.fitting.comparisons import inputs_of
-from workbench.fitting.recipe import Recipe, parse_recipe
-from workbench.fitting.result import Fit
-from workbench.fitting.section import Section
+from workbench.fitting.comparing.comparisons import inputs_of
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.recipes.recipe import Recipe, parse_recipe
+from workbench.fitting.recipes.section import Section
 from workbench.fluids.correlation import Correlation
 from workbench.forms.base import Form, Term, Terms
 from workbench.forms.expression import parse_expression

@@ -10,16 +10,16 @@ import numpy as np
 
 from workbench.data import SI_UNITS
 from workbench.errors import FitError, InputError
-from workbench.fitting.comparisons import Rows
-from workbench.fitting.equations import describe_form
-from workbench.fitting.models import same_curve
-from workbench.fitting.result import Fit
-from workbench.fitting.saved import load_saved, rows_by_author
-from workbench.fitting.scores import Mask, Score, Summary, percent
+from workbench.fitting.comparing.comparisons import Rows
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.scores import Mask, Score, Summary, percent
+from workbench.fitting.recipes.equations import describe_form
+from workbench.fitting.recipes.models import same_curve
 from workbench.fitting.single import solve_setup
-from workbench.fitting.standing import current_model, has_current
-from workbench.fitting.weighting import scatter
-from workbench.fitting.workspace import Workspace
+from workbench.fitting.solving.weighting import scatter
+from workbench.fitting.storage.saved import load_saved, rows_by_author
+from workbench.fitting.storage.standing import current_model, has_current
+from workbench.fitting.storage.workspace import Workspace
 from workbench.fluids.correlation import Correlation
 
 _GRID = 801

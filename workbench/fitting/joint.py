@@ -9,19 +9,19 @@ import numpy as np
 
 from workbench.data import kind_of
 from workbench.errors import FitError, InputError, suggest
-from workbench.fitting.constraints import parse_constraint
-from workbench.fitting.minimise import Minimiser
-from workbench.fitting.models import SHARED
-from workbench.fitting.objective import Parameter, moved
-from workbench.fitting.preparation import Options, Setup
-from workbench.fitting.recipe import Recipe
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.recipes.constraints import parse_constraint
+from workbench.fitting.recipes.models import SHARED
+from workbench.fitting.recipes.recipe import Recipe
+from workbench.fitting.recipes.section import Amounts, Section
 from workbench.fitting.refit import Batch, refit_fluid, set_up
-from workbench.fitting.result import Fit
-from workbench.fitting.section import Amounts, Section
 from workbench.fitting.single import finish, solve_plain
-from workbench.fitting.start import bounds_of, inside
-from workbench.fitting.weighting import Weighting, weighting_of
-from workbench.fitting.workspace import Workspace
+from workbench.fitting.solving.minimise import Minimiser
+from workbench.fitting.solving.objective import Parameter, moved
+from workbench.fitting.solving.preparation import Options, Setup
+from workbench.fitting.solving.start import bounds_of, inside
+from workbench.fitting.solving.weighting import Weighting, weighting_of
+from workbench.fitting.storage.workspace import Workspace
 
 _COMMON = (*SHARED, "Pc", "Pt")
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from workbench.errors import FitError
 from workbench.fitting.banks import Bank, with_series
-from workbench.fitting.comparisons import Floats
-from workbench.fitting.enforcement import grids_of
-from workbench.fitting.objective import Objective, parameters_of
-from workbench.fitting.residuals import deviation_term, standardiser
-from workbench.fitting.result import Fit
-from workbench.fitting.scores import Mask
+from workbench.fitting.comparing.comparisons import Floats
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.scores import Mask
+from workbench.fitting.solving.enforcement import grids_of
+from workbench.fitting.solving.objective import Objective, parameters_of
+from workbench.fitting.solving.residuals import deviation_term, standardiser
 from workbench.solve import Solution, solve_linear
 from workbench.solve.direct import compress, lengths, or_one
 from workbench.solve.robust import Reweighting

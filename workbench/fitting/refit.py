@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 
 from workbench.data import Table
 from workbench.errors import FitError, InputError, suggest
-from workbench.fitting.blocks import unknown_author
-from workbench.fitting.preparation import Options, Setup, check_alone, prepare
-from workbench.fitting.recipe import Recipe
-from workbench.fitting.repeats import repeats
-from workbench.fitting.result import Fit
+from workbench.fitting.comparing.blocks import unknown_author
+from workbench.fitting.comparing.repeats import repeats
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.recipes.recipe import Recipe
 from workbench.fitting.single import fit_setup
-from workbench.fitting.standing import current_model, has_current, tables_of
-from workbench.fitting.workspace import Workspace
+from workbench.fitting.solving.preparation import Options, Setup, check_alone, prepare
+from workbench.fitting.storage.standing import current_model, has_current, tables_of
+from workbench.fitting.storage.workspace import Workspace
 from workbench.fluids.correlation import Correlation
 
 BY_NAME_ONLY = ("helmholtz",)  # too slow, and too much a choice, to refit with the whole fluid

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from workbench.errors import FitError, InputError
-from workbench.fitting.comparisons import Floats
-from workbench.fitting.result import Fit
-from workbench.fitting.scores import Score, Summary, summarise
+from workbench.fitting.comparing.comparisons import Floats
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.scores import Score, Summary, summarise
 from workbench.fitting.single import solve_setup
 from workbench.fluids.correlation import Correlation
 

@@ -17,15 +17,15 @@ import numpy as np
 
 from workbench.errors import FitError, InputError
 from workbench.fitting.banks import Bank, bank_of, plain_terms, selectable, with_series, with_terms
-from workbench.fitting.files import read_text, write_text
+from workbench.fitting.judging.result import Fit
 from workbench.fitting.linearised import Linearised, linearise
-from workbench.fitting.preparation import Options
+from workbench.fitting.recipes.section import Section
 from workbench.fitting.refit import refit_recipe
-from workbench.fitting.result import Fit
-from workbench.fitting.saved import to_text
-from workbench.fitting.section import Section
 from workbench.fitting.single import solve_setup
-from workbench.fitting.workspace import Workspace
+from workbench.fitting.solving.preparation import Options
+from workbench.fitting.storage.files import read_text, write_text
+from workbench.fitting.storage.saved import to_text
+from workbench.fitting.storage.workspace import Workspace
 from workbench.forms.base import Terms
 from workbench.solve import Solution, select_terms
 

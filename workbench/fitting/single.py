@@ -9,26 +9,37 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.errors import FitError, InputError
-from workbench.fitting.blocks import SATURATION_KINDS, Block, within_limits
-from workbench.fitting.comparisons import inputs_of
-from workbench.fitting.enforcement import verify
-from workbench.fitting.minimise import (
+from workbench.fitting.comparing.blocks import SATURATION_KINDS, Block, within_limits
+from workbench.fitting.comparing.comparisons import inputs_of
+from workbench.fitting.judging.mistakes import unit_mistakes
+from workbench.fitting.judging.result import Fit, Solved
+from workbench.fitting.judging.scores import groups
+from workbench.fitting.recipes.models import stated_range
+from workbench.fitting.solving.enforcement import verify
+from workbench.fitting.solving.minimise import (
     Minimiser,
     Outcome,
     as_written,
     check_constraints,
     own_variable,
 )
-from workbench.fitting.mistakes import unit_mistakes
-from workbench.fitting.models import stated_range
-from workbench.fitting.nearly_linear import solve_nearly_linear
-from workbench.fitting.objective import Parameter
-from workbench.fitting.preparation import Setup
-from workbench.fitting.residuals import variable_of
-from workbench.fitting.result import Fit, Solved
-from workbench.fitting.scores import groups
-from workbench.fitting.start import bounds_of, candidates, parameters_for, projected, smoother
-from workbench.fitting.weighting import Weighting, needs_scale, states_uncertainties, weighting_of
+from workbench.fitting.solving.nearly_linear import solve_nearly_linear
+from workbench.fitting.solving.objective import Parameter
+from workbench.fitting.solving.preparation import Setup
+from workbench.fitting.solving.residuals import variable_of
+from workbench.fitting.solving.start import (
+    bounds_of,
+    candidates,
+    parameters_for,
+    projected,
+    smoother,
+)
+from workbench.fitting.solving.weighting import (
+    Weighting,
+    needs_scale,
+    states_uncertainties,
+    weighting_of,
+)
 from workbench.fluids.correlation import Correlation
 from workbench.forms.expression import parse_expression
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from workbench.fitting.printed import Recomputed, published_statistics
-from workbench.fitting.result import Fit
-from workbench.fitting.scores import AuthorSummary, Score, Summary
+from workbench.fitting.judging.printed import Recomputed, published_statistics
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.scores import AuthorSummary, Score, Summary
 from workbench.reporting.columns import conditions, span
 from workbench.reporting.digits import cells, deviation_style, percent_text
 from workbench.reporting.display import Display, in_prose, symbol

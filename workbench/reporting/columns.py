@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from workbench.data import SI_UNITS
 from workbench.data.table import STANDARD_COLUMNS, text_column
-from workbench.fitting.result import Fit
-from workbench.fitting.scores import AuthorSummary, Score, Summary, percent
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.scores import AuthorSummary, Score, Summary, percent
 from workbench.reporting.laboratory import reference, resolve_author, rows_by
 
 Columns = dict[str, NDArray[Any]]

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from workbench.data import SI_UNITS, Unit, unit
 from workbench.data.units import MolarMassError
-from workbench.fitting.result import Fit
-from workbench.fitting.scores import Score
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.scores import Score
 from workbench.reporting.columns import si_unit
 from workbench.reporting.digits import cells, style_of
 from workbench.reporting.document import Column, Symbol, Text

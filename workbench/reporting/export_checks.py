@@ -1,7 +1,7 @@
 """What every export asks of a fit."""
 
 from workbench.errors import FitError, InputError
-from workbench.fitting.result import Fit
+from workbench.fitting.judging.result import Fit
 
 
 def require_exportable(fit: Fit) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench._version import __version__
 from workbench.errors import FitError, InputError
-from workbench.fitting.result import Fit
+from workbench.fitting.judging.result import Fit
 from workbench.fluids.correlation import Correlation
 from workbench.fluids.saturation import saturation
 from workbench.forms.helmholtz import EINSTEIN, Helmholtz

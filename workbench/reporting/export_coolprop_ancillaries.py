@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from workbench.errors import FitError
-from workbench.fitting.comparisons import Floats
+from workbench.fitting.comparing.comparisons import Floats
 from workbench.fluids.correlation import Correlation
 from workbench.fluids.saturation import saturation
 from workbench.solve import select_terms, solve_linear

@@ -7,9 +7,9 @@ import textwrap
 
 from workbench._version import __version__
 from workbench.data import SI_UNITS
-from workbench.fitting.blocks import limits_of
-from workbench.fitting.result import Fit
-from workbench.fitting.standing import doubts
+from workbench.fitting.comparing.blocks import limits_of
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.storage.standing import doubts
 from workbench.fluids.constants import DIMENSIONS
 from workbench.forms.formula import Formula
 from workbench.reporting import export_runtime as runtime

@@ -6,7 +6,7 @@ import json
 import math
 
 from workbench.errors import InputError
-from workbench.fitting.result import Fit
+from workbench.fitting.judging.result import Fit
 from workbench.fluids.correlation import Correlation
 from workbench.reporting.export_checks import require_exportable
 

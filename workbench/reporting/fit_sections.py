@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.data import SI_UNITS
-from workbench.fitting.constraints import Constraint
-from workbench.fitting.enforcement import Check
-from workbench.fitting.result import WEIGHT_CONVENTION, Coefficient, Fit
+from workbench.fitting.judging.result import WEIGHT_CONVENTION, Coefficient, Fit
+from workbench.fitting.recipes.constraints import Constraint
+from workbench.fitting.solving.enforcement import Check
 from workbench.fluids.constants import DIMENSIONS
 from workbench.forms.formula import Formula
 from workbench.reporting.columns import si_unit

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.data import SI_UNITS, unit
-from workbench.fitting.comparisons import Floats
-from workbench.fitting.result import Fit
-from workbench.fitting.scores import Mask, Score
+from workbench.fitting.comparing.comparisons import Floats
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.scores import Mask, Score
 from workbench.reporting.plot_canvas import literal
 
 _SYMBOLS = {

@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from workbench.fitting.comparisons import Floats, Rows, inputs_of
-from workbench.fitting.objective import gradient
+from workbench.fitting.comparing.comparisons import Floats, Rows, inputs_of
+from workbench.fitting.judging.uncertainty import covariance_root, coverage_factor
 from workbench.fitting.resampling import Bootstrap
-from workbench.fitting.uncertainty import covariance_root, coverage_factor
+from workbench.fitting.solving.objective import gradient
 from workbench.reporting.plot_axes import spans_decades
 from workbench.reporting.plot_canvas import Canvas
 from workbench.reporting.plot_view import ROW, View

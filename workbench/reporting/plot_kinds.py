@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from workbench.errors import InputError
-from workbench.fitting.comparisons import Floats
+from workbench.fitting.comparing.comparisons import Floats
+from workbench.fitting.judging.scores import Mask, percent
 from workbench.fitting.resampling import Bootstrap
-from workbench.fitting.residuals import variable_of
-from workbench.fitting.scores import Mask, percent
+from workbench.fitting.solving.residuals import variable_of
 from workbench.fluids.correlation import Correlation
 from workbench.fluids.saturation import saturation
 from workbench.forms.expression import parse_expression

@@ -12,7 +12,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
-from workbench.fitting.comparisons import Floats
+from workbench.fitting.comparing.comparisons import Floats
 
 # All are dark enough to print as an outline.
 _COLOURS = ("#004488", "#CC3311", "#117733", "#997700", "#AA3377", "#0080A0", "#222222", "#D06010")

@@ -13,10 +13,10 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from workbench.errors import InputError, suggest
-from workbench.fitting.blocks import rows_of
-from workbench.fitting.comparisons import Floats
-from workbench.fitting.result import Fit
-from workbench.fitting.scores import Mask, Score
+from workbench.fitting.comparing.blocks import rows_of
+from workbench.fitting.comparing.comparisons import Floats
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.scores import Mask, Score
 from workbench.reporting.plot_axes import Axis, axis_of
 from workbench.reporting.plot_canvas import Canvas, one_line
 from workbench.reporting.plot_markers import Marker, assign_markers

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from workbench.errors import InputError, suggest
-from workbench.fitting.blocks import rows_of, unknown_author
-from workbench.fitting.result import Fit
-from workbench.fitting.scores import Score
+from workbench.fitting.comparing.blocks import rows_of, unknown_author
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.scores import Score
 from workbench.fluids.correlation import Correlation
 
 if TYPE_CHECKING:

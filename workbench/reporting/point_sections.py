@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.fitting.result import OUTLIER_LIMIT, Fit
-from workbench.fitting.scores import Score, percent
+from workbench.fitting.judging.result import OUTLIER_LIMIT, Fit
+from workbench.fitting.judging.scores import Score, percent
 from workbench.reporting.author_sections import subject
 from workbench.reporting.columns import conditions
 from workbench.reporting.digits import cells, deviation_style, style_of

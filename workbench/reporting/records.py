@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.data import SetAside
-from workbench.fitting.equations import describe_form
-from workbench.fitting.printed import Recomputed, published_statistics
-from workbench.fitting.result import WEIGHT_CONVENTION, Fit
-from workbench.fitting.scores import AuthorSummary, Score
+from workbench.fitting.judging.printed import Recomputed, published_statistics
+from workbench.fitting.judging.result import WEIGHT_CONVENTION, Fit
+from workbench.fitting.judging.scores import AuthorSummary, Score
+from workbench.fitting.recipes.equations import describe_form
 from workbench.reporting.columns import conditions, point_columns, span
 from workbench.reporting.equations import equation_text
 from workbench.reporting.laboratory import listed_by, reference, resolve_author, summaries_by

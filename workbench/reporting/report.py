@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from workbench._version import __version__
-from workbench.fitting.result import Fit
+from workbench.fitting.judging.result import Fit
 from workbench.reporting import author_sections, fit_sections, point_sections
 from workbench.reporting.as_csv import to_csv
 from workbench.reporting.columns import point_columns, stacked

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from workbench.fitting.result import Fit
-from workbench.fitting.scores import Score, Summary
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.scores import Score, Summary
 from workbench.reporting import author_sections, fit_sections
 from workbench.reporting.as_html import to_fragment
 from workbench.reporting.as_text import to_text

@@ -1,0 +1,217 @@
+"""The rows that a recipe's dataset contributes to a fit, and those that it sets aside."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.data import SI_UNITS, Table, concat
+from workbench.errors import InputError, suggest
+from workbench.fitting.comparing.comparisons import Comparison, InDensity, Rows
+from workbench.fitting.recipes.recipe import DataSpec, Recipe
+from workbench.fitting.recipes.section import Amount, resolve
+from workbench.fluids.correlation import Correlation
+from workbench.forms.base import Limit
+from workbench.forms.helmholtz_base import HelmholtzForm
+
+# Kinds of dataset that end at the critical point.
+SATURATION_KINDS = (
+    *("vapor_pressure", "liquid_density", "vapor_density", "heat_of_vaporization"),
+    *("liquid_saturation_temperature", "vapor_saturation_temperature", "saturated_heat_capacity"),
+    *("liquid_enthalpy", "liquid_entropy", "liquid_isochoric_heat_capacity"),
+)
+NOT_TAKEN = "the recipe takes only rows with"
+_SAME = 1e-13  # a value this near a limit is on it: converting its unit may have moved the last bit
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """One dataset of a fit: its rows with their final weights, and how they are calculated."""
+
+    spec: DataSpec
+    table: Table
+    comparison: Comparison
+    robust: bool = False  # whether its residuals go to a robust loss
+
+    @cached_property
+    def rows(self) -> Rows:
+        """The columns of the rows that are fitted."""
+        fitted = self.table.columns["weight"] > 0
+        return self.table.columns if fitted.all() else self.table.take(fitted).columns
+
+    @property
+    def size(self) -> int:
+        """The number of rows that are fitted."""
+        return len(self.rows["weight"])
+
+    def reweighted(self, factors: Any) -> Block:
+        """Return the block with the weight of each row multiplied."""
+        columns = {**self.table.columns, "weight": self.table.columns["weight"] * factors}
+        return replace(self, table=replace(self.table, columns=columns))
+
+
+def comparison_for(recipe: Recipe, model: Correlation, spec: DataSpec) -> Comparison:
+    """Return the way in which a correlation is compared with a kind of dataset."""
+    form = model.form
+    if spec.residual == "density" and "rho" in form.inputs:
+        return InDensity("rho")
+    if isinstance(form, HelmholtzForm) and spec.kind not in ("pvt", "columns"):
+        from workbench.fitting.comparing.helmholtz_comparisons import derived_comparison
+
+        with recipe.section.at("also"):
+            return derived_comparison(model, spec.kind, spec.quantity)
+    if spec.quantity not in form.outputs:
+        raise InputError(
+            f"{recipe.section.file}: {form.name} gives {', '.join(form.outputs)}, "
+            f"so it cannot be fitted to the {spec.quantity} of {spec.kind} data"
+        )
+    return Comparison(spec.quantity)
+
+
+def with_boundary(blocks: Sequence[Block], model: Correlation) -> tuple[Block, ...]:
+    """Let the blocks that solve for saturation start from what all the blocks say of it."""
+    if len(blocks) == 1 or not isinstance(model.form, HelmholtzForm):
+        return tuple(blocks)
+    from workbench.fitting.comparing.helmholtz_comparisons import guided
+    from workbench.fitting.comparing.rough_boundary import RoughBoundary
+
+    rough = RoughBoundary(model, [(block.spec.kind, block.rows) for block in blocks])
+    return tuple(replace(block, comparison=guided(block.comparison, rough)) for block in blocks)
+
+
+def make_block(
+    spec: DataSpec,
+    tables: Sequence[Table],
+    model: Correlation,
+    comparison: Comparison,
+    varied: Collection[str] = (),
+) -> Block:
+    """Join tables into a block. A limit that is one of `varied` sets no row aside."""
+    table = _with_density(concat(tables), model.values["R"])
+    if spec.kind == "ideal_gas" and spec.quantity in table.columns:  # a row gives any of three
+        table = table.take(~np.isnan(table.columns[spec.quantity]))
+    for name in (spec.quantity, *comparison.columns(model)):
+        if name not in table.columns:
+            sources = ", ".join(dict.fromkeys(table.columns["source"])) or spec.dataset
+            raise InputError(
+                f'{sources}: the column "{name}" is missing, and {model.name} needs it'
+            )
+        blank = np.flatnonzero(np.isnan(table.columns[name]))
+        table = table.without(dict.fromkeys(blank.tolist(), f"{name} is blank"))
+    for name, fraction in spec.carried.items():
+        if name not in comparison.columns(model):
+            raise InputError(f"{model.name}: an uncertainty of {name} cannot be carried here")
+        own = table.columns.get(f"u_{name}", np.nan)
+        assumed = np.where(own > 0, own, fraction * np.abs(table.columns[name]))
+        table = replace(table, columns={**table.columns, f"u_{name}": assumed})
+    for name, (low, high) in spec.rows.items():
+        if name not in table.columns:
+            raise InputError(f'{model.name}: [rows] names "{name}"; {suggest(name, table.columns)}')
+        outside = np.flatnonzero(~within(table.columns, {name: (low, high)}, model.values))
+        span = " to ".join(_show(name, resolve(end, model.values)) for end in (low, high))
+        reason = f"{NOT_TAKEN} {name} from {span}"
+        table = table.without(dict.fromkeys(outside.tolist(), reason))
+    block = within_limits(Block(spec, table, comparison), model, varied)
+    return block if spec.weight else block.reweighted(0.0)
+
+
+def within(
+    rows: Rows, spans: Mapping[str, tuple[Amount, Amount]], values: Mapping[str, Any]
+) -> NDArray[np.bool_]:
+    """Return which rows lie inside all of `spans`."""
+    inside = np.ones(len(rows["weight"]), dtype=bool)
+    for name, ends in spans.items():
+        low, high = (resolve(end, values) for end in ends)
+        if name not in rows or rows[name].dtype.kind not in "fi":
+            raise InputError(f'the data have no numeric column "{name}" to pick rows by')
+        inside &= (rows[name] >= low - _SAME * abs(low)) & (rows[name] <= high + _SAME * abs(high))
+    return inside
+
+
+def limits_of(spec: DataSpec, model: Correlation) -> list[Limit]:
+    """Return the ends of the domain that apply to a block's rows."""
+    limits = list(model.form.limits)
+    if spec.kind in SATURATION_KINDS and not any(limit.at == "Tc" for limit in limits):
+        limits.append(Limit("T", "Tc"))
+    return limits
+
+
+def within_limits(block: Block, model: Correlation, varied: Collection[str] = ()) -> Block:
+    """Set aside the rows beyond a limit, such as a vapor pressure above Tc."""
+    table = block.table
+    for limit in limits_of(block.spec, model):
+        if limit.at in varied or limit.at not in model.values or limit.input not in table.columns:
+            continue
+        end, x = model.values[limit.at], table.columns[limit.input]
+        on = np.abs(x - end) <= _SAME * abs(end)
+        if on.any():
+            table = replace(table, columns={**table.columns, limit.input: np.where(on, end, x)})
+        beyond = np.where(on, not limit.included, x > end if limit.upper else x < end)
+        side = "above" if limit.upper else "below"
+        table = table.without(
+            {
+                i: f"{limit.input} = {_show(limit.input, x[i])} is {'at' if on[i] else side} "
+                f"{limit.at} = {_show(limit.input, end)}"
+                + (", where the equation diverges" if on[i] else "")
+                for i in np.flatnonzero(beyond).tolist()
+            }
+        )
+    return block if table is block.table else replace(block, table=table)
+
+
+def rows_of(table: Table, author: str) -> NDArray[np.bool_]:
+    """Return which rows are by the author with this ID or, failing that, this name."""
+    by_id = np.asarray(table.columns["author_id"] == author, dtype=bool)
+    if by_id.any():
+        return by_id
+    wanted, names = author.casefold(), table.columns["author"].tolist()
+    matching = {name for name in set(names) if name.casefold() == wanted}
+    return np.array([name in matching for name in names], dtype=bool)
+
+
+def weigh_authors(block: Block, factors: Mapping[str, float]) -> Block:
+    """Multiply authors' weights. One with no fitted row takes the factor as its weight."""
+    if not factors or not block.spec.weight:
+        return block
+    weight = block.table.columns["weight"].copy()
+    for author, factor in factors.items():
+        rows = rows_of(block.table, author)
+        weight[rows] = weight[rows] * factor if weight[rows].any() else factor
+    table = replace(block.table, columns={**block.table.columns, "weight": weight})
+    return replace(block, table=table)
+
+
+def unknown_author(author: str, tables: Sequence[Table]) -> str | None:
+    """Return a message if no table has rows by this author, set aside or not."""
+    for table in tables:
+        if rows_of(table, author).any() or any(r.author_id == author for r in table.set_aside):
+            return None
+    known = [x for table in tables for key in ("author", "author_id") for x in table.columns[key]]
+    return f'unknown author "{author}"; {suggest(author, list(dict.fromkeys(known))[:200])}'
+
+
+def _with_density(table: Table, gas_constant: float) -> Table:
+    """Fill in ρ from Z, and Z from ρ, in P-ρ-T rows that give only one."""
+    if table.kind != "pvt" or not {"T", "P"} <= table.columns.keys():
+        return table
+    columns = dict(table.columns)
+    blank = np.full(len(table), np.nan)
+    with np.errstate(all="ignore"):
+        ideal = columns["P"] / (gas_constant * columns["T"])
+        for name, other in (("rho", "Z"), ("Z", "rho")):
+            own, source = table.columns.get(name, blank), table.columns.get(other, blank)
+            columns[name] = np.where(np.isnan(own), ideal / source, own)
+            if f"u_{other}" in table.columns:
+                carried = table.columns[f"u_{other}"] * columns[name] / source
+                stated = table.columns.get(f"u_{name}", blank)
+                columns[f"u_{name}"] = np.where(np.isnan(own), carried, stated)
+    return replace(table, columns=columns)
+
+
+def _show(quantity: str, value: float) -> str:
+    return f"{value:.10g} {SI_UNITS.get(quantity, '')}".strip()

@@ -1,0 +1,59 @@
+"""Compare heat capacities and sound speeds with the states of a fluid, without fitting them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.fitting.comparing.comparisons import Comparison, Floats, Pairs, Rows
+from workbench.fluids.correlation import Correlation
+from workbench.fluids.fluid import Fluid, describe_flags, states
+
+
+@dataclass(frozen=True)
+class InState(Comparison):
+    """A row's state is on saturation if its phase says so, or else at its P, or else at its ρ."""
+
+    fluid: Fluid
+
+    @property
+    def no_value(self) -> str:
+        return "the fluid has no single-phase state here"
+
+    def columns(self, model: Correlation) -> tuple[str, ...]:
+        return ("T",)
+
+    def calculate(self, model: Correlation, rows: Rows) -> Floats:
+        return self._column(rows, self.quantity, np.nan)
+
+    def remarks(self, rows: Rows) -> list[str]:
+        return list(filter(None, [describe_flags(self._column(rows, "flag", ""))]))
+
+    def _column(self, rows: Rows, name: str, blank: float | str) -> NDArray[Any]:
+        result = np.full(len(rows["T"]), blank, dtype=object if blank == "" else float)
+        for key, side, picked in state_groups(rows):
+            given: dict[str, Any] = {key: side if key == "saturated" else rows[key][picked]}
+            result[picked] = states(self.fluid, rows["T"][picked], **given)[name]
+        return result
+
+    def others(self, model: Correlation, rows: Rows, calculated: Floats) -> Pairs:
+        return {}
+
+
+def state_groups(rows: Rows) -> list[tuple[str, str, np.ndarray]]:
+    """Split rows by what fixes their state: ("saturated", side), ("P", "") or ("rho", "")."""
+    left = np.ones(len(rows["T"]), dtype=bool)
+    blank = np.full(len(left), np.nan)
+    unstated = np.isnan(rows.get("P", blank)) & np.isnan(rows.get("rho", blank))
+    groups = []
+    for side in ("liquid", "vapor"):
+        saturated = (rows["phase"] == f"saturated {side}") | (unstated & (rows["phase"] == side))
+        groups.append(("saturated", side, np.asarray(saturated, dtype=bool)))
+        left &= ~groups[-1][2]
+    for key in ("P", "rho"):
+        groups.append((key, "", left & ~np.isnan(rows.get(key, blank))))
+        left = left & ~groups[-1][2]
+    return [group for group in groups if group[2].any()]

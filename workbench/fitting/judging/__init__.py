@@ -1,0 +1,1 @@
+"""A fit beside its data: deviations, statistics, warnings and uncertainties."""

@@ -1,0 +1,117 @@
+"""Whether a curve behaves as the property that it describes must, inside its stated range."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from workbench.fitting.comparing.comparisons import Floats
+from workbench.fluids.correlation import Correlation
+
+# By kind: the sign that the value, the slope and the curvature must have; 0 if either will do.
+_SIGNS: dict[str, tuple[int, int, int]] = {
+    "vapor_pressure": (1, 1, 1),
+    "melting": (1, 0, 0),
+    "liquid_density": (1, -1, 0),
+    "vapor_density": (1, 1, 1),
+    "heat_of_vaporization": (1, -1, 0),
+    "saturated_heat_capacity": (1, 0, 0),
+    "isobaric_heat_capacity": (1, 0, 0),
+    "liquid_isochoric_heat_capacity": (1, 0, 0),
+    "liquid_enthalpy": (0, 1, 0),
+    "liquid_entropy": (0, 1, 0),
+    "liquid_saturation_temperature": (1, -1, 0),
+    "vapor_saturation_temperature": (1, 1, 0),
+}
+_PARTS = ("value", "slope", "curvature")
+_UNITS = {"T": "K", "rho": "mol/m3"}
+# Crowded towards the ends, where trouble starts, but short of them, where slopes may be infinite.
+_FRACTIONS = (1 - np.cos(np.linspace(0, np.pi, 202)[1:-1])) / 2
+_STEEPEST = 3  # from the triple to the critical point, real fluids stay within a factor of 2
+_ROUNDING = 1e-8  # of a slope that is zero by construction or constraint, as a fraction of RT
+
+
+def unphysical(model: Correlation, kind: str, span: tuple[float, float] | None) -> list[str]:
+    """Return a warning for each way in which a curve is unphysical. `span` is that of its data."""
+    form = model.form
+    if form.inputs == ("T", "rho") and form.target == "P":
+        return _critical_isotherm(model)
+    described = form.kind if form.kind in _SIGNS else kind
+    quantity, signs = form.target, _SIGNS.get(described)
+    if kind == "ideal_gas" and "Cp" in form.outputs:
+        quantity, signs = "Cp", (1, 0, 0)
+    if signs is None or len(form.inputs) != 1 or form.inputs[0] not in model.range:
+        return []
+    if (form.inputs[0] == "T") == form.kind.endswith("_temperature"):
+        return []  # a user's equation, written the other way round
+    name = form.inputs[0]
+    low, high = model.range[name]
+    x = low + (high - low) * _FRACTIONS
+    order = max(i for i, sign in enumerate(signs) if sign)
+    middle = (span[0] + span[1]) / 2 if span else (low + high) / 2
+    if _plainly_sound(x, model(quantity, **{name: x}) + 0 * x, signs, middle):
+        return []
+    parts = model.derivatives(name, order, quantity, **{name: x})
+    found = []
+    for part, sign, values in zip(_PARTS, signs, parts, strict=False):
+        wrong = ~np.isfinite(values) if part == "value" else np.zeros(len(x), dtype=bool)
+        problem = "the equation has no finite value"
+        if not wrong.any():
+            wrong = sign * values <= 0 if part == "value" and sign else sign * values < 0
+            problem = f"the {part} of {quantity} turns {'negative' if sign > 0 else 'positive'}"
+            problem = f"{quantity} falls to 0 or below" if part == "value" else problem
+        if part == "slope" and described == "vapor_pressure" and not wrong.any():
+            wrong = _too_steep(x, parts[0], values, middle)
+            problem = f"the slope of ln P against 1/T changes over {_STEEPEST}-fold from the data's"
+        if wrong.any() and high > low:
+            found.append(
+                f"{problem} at {name} = {_turn(x, wrong, middle):.6g} {_UNITS[name]}, inside the "
+                f"stated range of {low:.6g} to {high:.6g} {_UNITS[name]}; that is unphysical"
+            )
+    return found
+
+
+def _plainly_sound(x: Floats, y: Floats, signs: tuple[int, int, int], middle: float) -> bool:
+    """Judge a curve by its differences, which is quicker than by its exact derivatives."""
+    with np.errstate(all="ignore"):
+        slope = (y[1:] - y[:-1]) / (x[1:] - x[:-1])
+        parts = zip(signs, (y, slope, slope[1:] - slope[:-1]), strict=True)
+        if not np.isfinite(slope.sum()) or not all((s * p).min() > 0 for s, p in parts if s):
+            return False
+    return (
+        signs is not _SIGNS["vapor_pressure"] or not _too_steep(x[1:], y[1:], slope, middle).any()
+    )
+
+
+def _too_steep(T: Floats, P: Floats, slope: Floats, middle: float) -> np.ndarray:
+    """Return where T²·dlnP/dT, which is about Hvap/R, is far from its value amid the data."""
+    with np.errstate(all="ignore"):
+        heat = T * T * slope / P
+        ratio = heat / heat[np.argmin(np.abs(T - middle))]
+    return np.asarray((ratio > _STEEPEST) | (ratio < 1 / _STEEPEST))
+
+
+def _turn(x: Floats, wrong: np.ndarray, middle: float) -> float:
+    """Return where the trouble starts, seen from the middle of the data."""
+    edges = np.flatnonzero(wrong[1:] != wrong[:-1])
+    places = (x[edges] + x[edges + 1]) / 2 if len(edges) else x
+    return float(places[np.argmin(np.abs(places - middle))])
+
+
+def _critical_isotherm(model: Correlation) -> list[str]:
+    """Look for negative slopes on the critical isotherm, up to the highest stated pressure."""
+    Tc, rhoc = model.values.get("Tc"), model.values.get("rhoc")
+    if not Tc or not rhoc or model.outside(T=Tc):
+        return []
+    near = np.geomspace(1e-3, 0.1, 40)
+    rho = rhoc * np.sort(np.concatenate([np.linspace(0.011, 3.4, 400), 1 - near, 1 + near]))
+    P, slope = model.derivatives("rho", 1, T=np.full(len(rho), Tc), rho=rho)
+    reached = np.logical_or.accumulate(model.range.get("P", (0, np.inf))[1] < P)
+    reached |= rho > model.range.get("rho", (0, np.inf))[1]
+    wrong = (slope < -_ROUNDING * model.values["R"] * Tc) & ~reached
+    if not wrong.any():
+        return []
+    return [
+        f"the critical isotherm, {Tc:.6g} K, has a negative slope between {rho[wrong][0]:.5g} and "
+        f"{rho[wrong][-1]:.5g} mol/m3, down to {slope[wrong].min():.3g} Pa m3/mol; "
+        "that is unphysical"
+    ]

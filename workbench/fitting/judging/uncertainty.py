@@ -1,0 +1,70 @@
+"""The standard uncertainty of what a fit predicts, from the covariance of its coefficients.
+
+It takes the rows' errors as independent, and the correlations underneath as exact.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from workbench.fitting.comparing.comparisons import Floats
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.solving.objective import gradient
+from workbench.fluids.correlation import Correlation
+
+_NUDGE = 1e-2  # of a standard deviation, for what cannot take a complex step
+
+
+def covariance_root(fit: Fit) -> Floats | None:
+    """Return L such that the covariance is L·Lᵀ, or None if the uncertainty is undetermined."""
+    solved = fit.solved
+    return None if solved is None or solved.undetermined else solved.root
+
+
+def standard_uncertainty(fit: Fit, quantity: str | None = None, /, **inputs: Any) -> Floats:
+    """Return the standard uncertainty of one of the curve's outputs, in SI. NaN is undetermined."""
+    arrays = np.broadcast_arrays(*(np.asarray(x, dtype=float) for x in inputs.values()), 0.0)
+    shape, root = arrays[-1].shape, covariance_root(fit)
+    if root is None:
+        return np.full(shape, np.nan)
+    flat = {name: x.ravel() for name, x in zip(inputs, arrays, strict=False)}
+    size = arrays[-1].size
+    slopes = gradient(fit.model, fit.setup.varied, size, lambda model: model(quantity, **flat))
+    with np.errstate(all="ignore"):
+        result = np.linalg.norm(slopes @ root, axis=1)
+        result[np.isnan(fit.model(quantity, **flat) + np.zeros(size))] = np.nan
+    return np.asarray(result.reshape(shape))
+
+
+def propagate(
+    fit: Fit, calculate: Callable[[Correlation], Mapping[str, Floats]]
+) -> dict[str, Floats]:
+    """Return the standard uncertainty of anything calculated from the curve; {} if undetermined."""
+    root, varied = covariance_root(fit), fit.setup.varied
+    if root is None:
+        return {}
+    if root.shape[1] > len(varied):  # a joint fit has more directions than this curve needs
+        root = np.transpose(np.linalg.qr(root.T, mode="r"))
+    x = np.array([fit.model.values[name] for name in varied])
+    variance: dict[str, Any] = {}
+    for direction in root.T:
+        up, down = (
+            calculate(fit.model.with_values(dict(zip(varied, moved.tolist(), strict=True))))
+            for moved in (x + _NUDGE * direction, x - _NUDGE * direction)
+        )
+        with np.errstate(all="ignore"):
+            for name in up:
+                change = (up[name] - down[name]) / (2 * _NUDGE)
+                variance[name] = variance.get(name, 0.0) + change**2
+    return {name: np.sqrt(value) for name, value in variance.items()}
+
+
+def coverage_factor(fit: Fit, level: float = 0.95) -> float:
+    """Return Student's t, by which a standard uncertainty becomes the half-width of a band."""
+    from scipy.special import stdtrit
+
+    dof = fit.solved.dof if fit.solved else 0
+    return float(stdtrit(dof, (1 + level) / 2)) if dof > 0 else float("nan")

@@ -1,0 +1,1 @@
+"""Recipes and fluid descriptions: checked, and turned into correlations."""

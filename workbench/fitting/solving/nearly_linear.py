@@ -1,0 +1,91 @@
+"""A short way for the commonest fit: a formula whose right side is linear in all that is varied.
+
+Its right side is A·x + b, with A and b worked out once, so that a step costs one evaluation of the
+left side's inverse. The same solver judges the result. Any other fit takes the general way.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from workbench.fitting.comparing.comparisons import Floats, inputs_of
+from workbench.fitting.solving.minimise import Outcome, own_variable
+from workbench.fitting.solving.objective import MAX_BROADCAST, STEP
+from workbench.fitting.solving.preparation import Setup
+from workbench.fitting.solving.residuals import standardiser
+from workbench.forms.formula import RIGHT_SIDE, Formula
+from workbench.solve import Problem, solve, solve_linear
+
+_CHORD_STEPS = 6
+_SETTLED = 1e-10  # a step that moves the residuals by this fraction of their length
+
+
+def solve_nearly_linear(setup: Setup) -> Outcome | None:
+    """Return the fit by the weights alone, or None if this way does not apply or fails."""
+    model, form, block = setup.model, setup.model.form, setup.blocks[0]
+    if not isinstance(form, Formula) or not _applies(setup, form):
+        return None
+    rows, names, left = block.rows, setup.varied, form.equation.left
+    measured, (factor, offset) = rows[form.target], model.conversion(form.target)
+    unit_steps = dict(zip(names, 1j * STEP * np.eye(len(names))[:, :, None], strict=True))
+    residual = standardiser(block, model, rows, None)
+    with np.errstate(all="ignore"):
+        known = {**model.local, **model.to_local(inputs_of(model, rows)), **unit_steps}
+        scope = dict(form.variables(form.solved.names, known, model.upstream))
+        right = form.equation.right.evaluate(scope) + np.zeros(block.size)
+        A, b = right.imag.T / STEP, right[0].real
+        scope[form.target] = (measured + 1j * STEP - offset) / factor
+        wanted = left.evaluate(scope)
+        size = 1.0 if block.spec.residual == "absolute" else measured
+        weight = rows["weight"] * STEP / np.abs(wanted.imag * size)
+        matrix, target = A * weight[:, None], (wanted.real - b) * weight
+        if not np.isfinite(matrix.sum() + target.sum()):
+            return None
+        last: list[Any] = [None, None]
+
+        def at(x: Floats) -> Any:
+            """Return the residuals, with their derivatives by the right side as imaginary parts."""
+            if last[0] != x.tobytes():
+                scope[RIGHT_SIDE] = A @ x + (b + 1j * STEP)
+                value = form.inverse.evaluate(scope) * factor + offset
+                last[:] = x.tobytes(), residual(value, value)
+            return last[1]
+
+        start = solve_linear(matrix, target)
+        x, root, before = start.x, start.covariance_root, np.inf
+        for _ in range(_CHORD_STEPS):  # Gauss-Newton steps on the start's own factors
+            r = at(x)
+            step = ((r.real * r.imag) @ A) @ root / STEP
+            length = float(step @ step)
+            if not length < 0.01 * before:
+                x = x if length < before else start.x
+                break
+            if length <= _SETTLED**2 * (r.real @ r.real) or start.condition > 1e6:
+                break
+            x, before = x - root @ step, length
+        if not np.isfinite(at(x).sum()):
+            return None
+
+    def jacobian(x: Floats) -> Floats:
+        return np.asarray(A * (at(x).imag / STEP)[:, None])
+
+    problem = Problem(names, x, lambda x: at(x).real, jacobian, nearly_linear=True)
+    solution = solve(problem, loss=setup.loss)
+    if not solution.converged:
+        return None
+    values = dict(zip(names, solution.x.tolist(), strict=True))
+    return Outcome({model.name: model.with_values(values)}, solution)
+
+
+def _applies(setup: Setup, form: Formula) -> bool:
+    block = setup.blocks[0]
+    return (
+        len(setup.blocks) == 1
+        and not (setup.recipe.constraints or setup.start or setup.max_evaluations)
+        and not (form.bounds or block.comparison.implicit or own_variable(setup))
+        and form.linear_as_written
+        and set(setup.varied) <= set(form.linear)
+        and block.size * len(setup.varied) <= MAX_BROADCAST
+    )

@@ -1,0 +1,147 @@
+"""Residuals of correlations as functions of a parameter vector, with exact Jacobians."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workbench.fitting.comparing.comparisons import Calculation, Floats
+from workbench.fluids.correlation import Correlation
+from workbench.forms.formula import Formula
+from workbench.forms.helmholtz import Helmholtz
+from workbench.forms.jet import Number
+
+Models = Mapping[str, Correlation]  # by name, each after those that it stands on
+
+STEP = 1e-60  # the complex step, which suffers no cancellation
+MAX_BROADCAST = 100_000  # cells of a Jacobian that is still worth computing in one evaluation
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One number that is fitted: `name` in each of the correlations `owners`."""
+
+    label: str
+    name: str
+    owners: tuple[str, ...]
+    logarithmic: bool = False  # the solver sees its logarithm
+
+
+@dataclass(frozen=True)
+class Term:
+    """`size` residuals of one correlation. `bind` gives a calculation that is exact at a model."""
+
+    model: str
+    size: int
+    bind: Callable[[Correlation], Calculation]
+
+
+def parameters_of(
+    model: Correlation, names: Sequence[str], logarithmic: Collection[str] = ()
+) -> list[Parameter]:
+    """Return the parameters of a correlation that is fitted alone."""
+    return [Parameter(name, name, (model.name,), name in logarithmic) for name in names]
+
+
+def moved(models: Models, changes: Sequence[tuple[Parameter, Number]]) -> dict[str, Correlation]:
+    """Return the models with new values. One that no change reaches is the same object."""
+    result: dict[str, Correlation] = {}
+    for name, model in models.items():
+        values = {p.name: value for p, value in changes if name in p.owners}
+        upstream = {
+            role: result[other.name]
+            for role, other in model.upstream.items()
+            if result.get(other.name, other) is not other
+        }
+        if values or upstream:
+            model = replace(
+                model, values={**model.values, **values}, upstream={**model.upstream, **upstream}
+            )
+        result[name] = model
+    return result
+
+
+class Objective:
+    """The stacked values of some terms, and their derivatives."""
+
+    def __init__(
+        self, models: Models, parameters: Sequence[Parameter], terms: Sequence[Term]
+    ) -> None:
+        self.models, self.parameters, self.terms = models, parameters, terms
+        self._logs = [i for i, parameter in enumerate(parameters) if parameter.logarithmic]
+        self.size = sum(term.size for term in terms)
+        self._bound: tuple[bytes, Models, list[Calculation]] | None = None
+
+    @property
+    def start(self) -> Floats:
+        """The parameters' present values."""
+        values = [self.models[p.owners[0]].values[p.name] for p in self.parameters]
+        x = np.array(values, dtype=float)
+        x[self._logs] = np.log(x[self._logs])
+        return x
+
+    def at(self, x: Floats) -> Models:
+        """Return the models with these values of the parameters."""
+        return moved(self.models, list(zip(self.parameters, self._plain(x).tolist(), strict=True)))
+
+    def values(self, x: Floats) -> Floats:
+        """Return the terms' values, end to end."""
+        result, row = np.empty(self.size), 0
+        with np.errstate(all="ignore"):
+            models, calculations = self._bind(x)
+            for term, calculation in zip(self.terms, calculations, strict=True):
+                result[row : row + term.size] = calculation(models[term.model])
+                row += term.size
+        return result
+
+    def jacobian(self, x: Floats) -> Floats:
+        """Return the derivatives of `values`, with a column for each parameter."""
+        result = np.zeros((len(x), self.size))
+        with np.errstate(all="ignore"):
+            models, calculations = self._bind(x)
+            values = self._plain(x)
+            for columns, stepped in self._steps(models, values):
+                row = 0
+                for term, calculation in zip(self.terms, calculations, strict=True):
+                    if stepped[term.model] is not models[term.model]:
+                        change = np.imag(calculation(stepped[term.model])) / STEP
+                        result[columns, row : row + term.size] = change
+                    row += term.size
+            result[self._logs] *= values[self._logs, None]
+        return result.T
+
+    def _plain(self, x: Floats) -> Floats:
+        values = x.copy()
+        with np.errstate(over="ignore"):
+            values[self._logs] = np.exp(x[self._logs])
+        return values
+
+    def _bind(self, x: Floats) -> tuple[Models, list[Calculation]]:
+        if self._bound is None or self._bound[0] != x.tobytes():
+            models = self.at(x)
+            self._bound = (x.tobytes(), models, [t.bind(models[t.model]) for t in self.terms])
+        return self._bound[1:]
+
+    def _steps(self, models: Models, x: Floats) -> list[tuple[slice, Models]]:
+        """Step each parameter in turn or, for a lone formula, all at once along a new axis."""
+        first, *rest = models.values()
+        lone = not rest and isinstance(first.form, Formula) and not first.upstream
+        by_matrix = not rest and isinstance(first.form, Helmholtz)  # quick at any size
+        if by_matrix or (lone and self.size * len(x) <= MAX_BROADCAST):
+            columns = (x[:, None] + 1j * STEP * np.eye(len(x)))[:, :, None]
+            return [(slice(None), moved(models, list(zip(self.parameters, columns, strict=True))))]
+        return [
+            (slice(j, j + 1), moved(models, [(parameter, complex(x[j], STEP))]))
+            for j, parameter in enumerate(self.parameters)
+        ]
+
+
+def gradient(
+    model: Correlation, names: Sequence[str], size: int, calculation: Calculation
+) -> Floats:
+    """Return the derivatives of `size` calculated numbers with respect to a model's values."""
+    term = Term(model.name, size, lambda _: calculation)
+    objective = Objective({model.name: model}, parameters_of(model, names), [term])
+    return objective.jacobian(objective.start)

@@ -1,0 +1,194 @@
+"""Everything that one fit needs, gathered and checked before any solving."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from workbench.data import Author, Table
+from workbench.errors import InputError, suggest
+from workbench.fitting.comparing.blocks import (
+    Block,
+    comparison_for,
+    make_block,
+    weigh_authors,
+    with_boundary,
+)
+from workbench.fitting.recipes.models import SHARED, build_model, users_of
+from workbench.fitting.recipes.recipe import METHODS, Recipe
+from workbench.fluids.constants import DIMENSIONS, parse_constant
+from workbench.fluids.correlation import Correlation
+from workbench.solve import LOSSES
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a user may choose for one run, over and above the recipe."""
+
+    method: str = "direct"
+    loss: str | None = None
+    free: Sequence[str] = ()
+    constants: Mapping[str, float | str] = field(default_factory=dict)
+    start: Mapping[str, float | str] = field(default_factory=dict)
+    weights: Mapping[str, float] = field(default_factory=dict)  # by author; 0 excludes
+    data: Sequence[Table] = ()
+    max_evaluations: int | None = None
+
+    def __post_init__(self) -> None:
+        for what, value, known in (("method", self.method, METHODS), ("loss", self.loss, LOSSES)):
+            if value is not None and value not in known:
+                raise InputError(f'unknown {what} "{value}"; {suggest(str(value), known)}')
+        for author, factor in self.weights.items():
+            if not (isinstance(factor, int | float) and 0 <= factor < math.inf):
+                raise InputError(f'the weight of "{author}" must be a number, 0 or more: {factor}')
+        if self.max_evaluations is not None and self.max_evaluations < 1:
+            raise InputError("the limit on evaluations must be 1 or more")
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """A fit that is ready to be solved. `model` may lack the values of `varied`."""
+
+    recipe: Recipe
+    model: Correlation
+    varied: tuple[str, ...]
+    blocks: tuple[Block, ...]
+    tables: tuple[tuple[Table, ...], ...]  # of each block as read: the dataset, then any new ones
+    start: Mapping[str, float] = field(default_factory=dict)
+    method: str = "direct"
+    loss: str = "linear"
+    weights: Mapping[str, float] = field(default_factory=dict)
+    max_evaluations: int | None = None
+    authors: Mapping[tuple[str, str], Author] = field(default_factory=dict)
+    notices: tuple[str, ...] = ()
+
+    @property
+    def size(self) -> int:
+        """The number of rows that are fitted."""
+        return sum(block.size for block in self.blocks)
+
+
+def prepare(
+    recipe: Recipe,
+    upstream: Mapping[str, Correlation],
+    tables: Sequence[Sequence[Table]],
+    options: Options,
+) -> Setup:
+    """Decide what is fitted to which rows. `tables` has the tables of each of `recipe.data`."""
+    form = recipe.form
+    if form is None:
+        raise InputError(f"{recipe.name} only compares data with {recipe.compare}; use report")
+    known = (*form.coefficients, *form.constants)
+    fixed = _numbers(options.constants, recipe, (*known, *recipe.constants, *DIMENSIONS), "--set")
+    start = {**recipe.start, **_numbers(options.start, recipe, known, "--start")}
+    free = [name for name in recipe.free if name not in fixed] + list(options.free)
+    for name in free:
+        if name not in known:
+            what = f'"{name}" cannot be freed: it is not a constant of {form.name}'
+            raise InputError(f"{what}; {suggest(name, form.constants)}")
+    given = {*recipe.constants, *fixed}
+    guessed = [c for c in form.constants if c not in given and (c in form.starts or c in start)]
+    varied = [name for name in form.coefficients if name not in given] + free + guessed
+    model = build_model(recipe, upstream, fixed, varied)
+    notices = []
+    if guessed:
+        notices.append(
+            f"{recipe.name}: for want of a value, {' and '.join(guessed)} will be fitted"
+        )
+    method = options.method
+    if method == "original" and recipe.original is None:
+        method = "direct"
+        notices.append("the recipe names no original procedure, so the direct method is used")
+    varied = list(dict.fromkeys(varied))
+    loss = options.loss or recipe.loss
+    blocks = gather(recipe, model, tables, options.weights, varied)
+    if loss != "linear":
+        blocks = tuple(replace(block, robust=True) for block in blocks)
+    notices += [
+        f"{recipe.name} takes {name} = {model.values[name]:.10g} (SI) from the fits underneath"
+        for name in form.constants
+        if upstream
+        and name not in (*fixed, *varied)
+        and model.values[name] != recipe.constants.get(name, model.values[name])
+    ]
+    if idle := [name for name in fixed if name not in _used(recipe, known)]:
+        if recipe.fluid.name:
+            raise InputError(f"--set {idle[0]}: neither {form.name} nor its recipe uses {idle[0]}")
+        notices.append(f"{form.name} does not use {' or '.join(idle)}")
+    return Setup(
+        recipe=recipe,
+        model=model,
+        varied=tuple(varied),
+        blocks=blocks,
+        tables=tuple(map(tuple, tables)),
+        start=start,
+        method=method,
+        loss=loss,
+        weights=options.weights,
+        max_evaluations=options.max_evaluations,
+        notices=tuple(notices),
+    )
+
+
+def gather(
+    recipe: Recipe,
+    model: Correlation,
+    tables: Sequence[Sequence[Table]],
+    weights: Mapping[str, float],
+    varied: Sequence[str] = (),
+) -> tuple[Block, ...]:
+    """Return a recipe's blocks, weighted by the recipe and then by the user."""
+    blocks = []
+    moved = any(
+        name in varied or model.values[name] != recipe.constants.get(name)
+        for name in (model.form.constants if model.form.residual_function else ())
+    )
+    for spec, parts in zip(recipe.data, tables, strict=True):
+        block = make_block(spec, parts, model, comparison_for(recipe, model, spec), varied)
+        if moved:  # a printed Y or F holds only for the constants that it was computed with
+            kept = {
+                k: v for k, v in block.table.columns.items() if k != model.form.residual_function
+            }
+            block = replace(block, table=replace(block.table, columns=kept))
+        blocks.append(weigh_authors(weigh_authors(block, spec.weights), weights))
+    return with_boundary(blocks, model)
+
+
+def check_alone(setup: Setup) -> None:
+    """Refuse to move a fixed point away from that of the fits underneath."""
+    model = setup.model
+    for name in (name for name in SHARED if name in model.form.constants):
+        for other in users_of(name, {role: model.upstream[role] for role in model.form.needs}):
+            if name in setup.varied:
+                raise InputError(
+                    f"{name} of {model.name} must stay that of {other.name}, on which it stands; "
+                    "free it in a joint fit of the fluid (--joint)"
+                )
+            if model.values[name] != other.values[name]:
+                raise InputError(
+                    f"{model.name} has {name} = {model.values[name]:.8g}, but stands on "
+                    f"{other.name}, which has {other.values[name]:.8g} (SI); refit the whole "
+                    f"fluid, with --joint --free {name} if {name} is to be fitted"
+                )
+
+
+def _used(recipe: Recipe, known: Sequence[str]) -> set[object]:
+    """Return the names of the values that have any effect on a fit, among other things."""
+    used: set[object] = {*known, "Tc", "R", "molar_mass"}
+    spans = [*recipe.range.values(), *(span for spec in recipe.data for span in spec.rows.values())]
+    for constraint in recipe.constraints:
+        used |= {*constraint.at.values(), *constraint.targets.values()}
+        spans += constraint.over.values()
+    return used | {end for span in spans for end in span}
+
+
+def _numbers(
+    given: Mapping[str, float | str], recipe: Recipe, known: Sequence[str], flag: str
+) -> dict[str, float]:
+    numbers = {}
+    for name, value in given.items():
+        if name not in known:
+            raise InputError(f'{flag}: the equation has no "{name}"; {suggest(name, known)}')
+        numbers[name] = parse_constant(name, value, recipe.constants.get("molar_mass"))
+    return numbers

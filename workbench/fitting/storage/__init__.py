@@ -1,0 +1,1 @@
+"""A workspace on disk: its datasets, recipes and saved fits."""
