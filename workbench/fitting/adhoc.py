@@ -94,7 +94,7 @@ def _named(
     name: str, section: Section, sources: Sequence[Any], reading: ReadOptions, fluid: FluidInfo
 ) -> tuple[Form, list[Table]]:
     try:
-        form = named_form(replace(section, raw={**section.raw, "form": name}))
+        form = named_form(Section({**section.raw, "form": name}, _PLACE))
     except InputError as error:
         raise InputError(str(error).removeprefix(f'{_PLACE}, "form": ')) from None
     if form.needs:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -104,24 +105,24 @@ def finish(
         check_constraints(setup, model)
     own = {p.name: i for i, p in enumerate(parameters) if name in p.owners}
     labels = {parameters[i].label: key for key, i in own.items()}
-    root = None
+    root, cost = None, outcome.cost
     if solution.dof > 0 and solution.converged:
         rows = [own[key] for key in setup.varied]
+        spread = math.sqrt(cost / solution.dof)
         sizes = [
-            model.values[p.name] if p.logarithmic else 1.0
-            for p in map(parameters.__getitem__, rows)
+            [spread * (model.values[key] if parameters[own[key]].logarithmic else 1.0)]
+            for key in setup.varied
         ]
         with np.errstate(all="ignore"):
-            root = solution.covariance_root[rows] * np.sqrt(outcome.cost / solution.dof)
-            root = root * np.array(sizes)[:, None]
+            root = solution.covariance_root[rows] * sizes
     solved = Solved(
         converged=solution.converged,
         message=solution.message,
         rank=solution.rank,
         parameters=len(parameters),
-        condition=solution.condition if np.isfinite(solution.condition) else None,
+        condition=solution.condition if math.isfinite(solution.condition) else None,
         dof=solution.dof,
-        chi_square=outcome.cost,
+        chi_square=cost,
         evaluations=solution.evaluations,
         root=root if root is None or np.isfinite(root).all() else None,
         undetermined=tuple(labels[x] for x in solution.undetermined if x in labels),

@@ -29,7 +29,8 @@ def parse_constant(name: str, value: object, molar_mass: float | None) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float | str):
         raise InputError(f'"{name}" must be a number, not {value!r}')
     if name in DIMENSIONS:
-        number = parse_value(value, DIMENSIONS[name], molar_mass)
+        plain = isinstance(value, float)
+        number = float(value) if plain else parse_value(value, DIMENSIONS[name], molar_mass)
         if isinstance(value, str):  # undo the rounding of a change of units
             number = float(f"{number:.15g}")
         if number <= 0 and name not in ("H0", "S0"):

@@ -1,9 +1,18 @@
 """Constrained least squares on arrays. It knows of no fluid and no file; see docs/solver.md."""
 
-from workbench.solve.linear import solve_linear
+from workbench.solve.linear import factorise, solve_linear
 from workbench.solve.nonlinear import solve
 from workbench.solve.problem import Problem, Solution
 from workbench.solve.robust import LOSSES
 from workbench.solve.selection import Selection, select_terms
 
-__all__ = ["LOSSES", "Problem", "Selection", "Solution", "select_terms", "solve", "solve_linear"]
+__all__ = [
+    "LOSSES",
+    "Problem",
+    "Selection",
+    "Solution",
+    "factorise",
+    "select_terms",
+    "solve",
+    "solve_linear",
+]

@@ -14,7 +14,7 @@ import numpy as np
 
 from workbench.errors import FitError
 from workbench.solve.active_set import Optimum, Rows, minimise
-from workbench.solve.direct import EPS, compress, norm, or_one
+from workbench.solve.direct import EPS, compact, norm, or_one
 from workbench.solve.model import Model, OutOfEvaluations, Point
 from workbench.solve.problem import Array
 
@@ -23,7 +23,6 @@ _SETTLED = 1e-9
 # A smaller relative change in the sum of squares is not trusted to tell better from worse.
 _RESOLVED = 1e-12
 _MOST_DAMPING = 1e24
-_SMALL = 600  # entries of a Jacobian that is quicker to use as it is than to compress
 
 
 class Outcome(NamedTuple):
@@ -105,7 +104,7 @@ class Descent:
         if self.reweigh is not None:
             self.weights = self.reweigh(r)
             J, r = J * self.weights[:, None], r * self.weights
-        return (J, -r) if J.size <= _SMALL else compress(J, -r)
+        return compact(J, -r)
 
     def _cost(self, r: Array) -> float:
         r = r if self.weights is None else r * self.weights

@@ -18,6 +18,7 @@ EPS = float(np.finfo(float).eps)
 NEGLIGIBLE = 1e-13
 # Constraints of unit length that come this near to being dependent are dependent.
 DEPENDENT = 1e-12
+_SMALL = 600  # entries
 _BLOCK = 8192  # rows factored at a time
 
 
@@ -72,6 +73,11 @@ def compress(A: Array, b: Array) -> tuple[Array, Array]:
         block[:done], block[done:, :n], block[done:, n] = triangle, A[rows], b[rows]
         triangle = np.asarray(np.linalg.qr(block, mode="r"))
     return triangle[:, :n], triangle[:, n]
+
+
+def compact(A: Array, b: Array) -> tuple[Array, Array]:
+    """Compress a problem, unless it is so small that it is quicker to use as it is."""
+    return (A, b) if A.size <= _SMALL else compress(A, b)
 
 
 def split(C: Array) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from workbench.errors import FitError
 from workbench.solve.active_set import Optimum, Rows, constraint_labels, minimise
-from workbench.solve.direct import compress
+from workbench.solve.direct import compact, compress
 from workbench.solve.problem import Array, Solution
 
 
@@ -35,6 +35,12 @@ def solve_linear(
         message="solved directly",
         active=[i for i in best.held if not equal[i]],
     )
+
+
+def factorise(A: Array, b: Array) -> tuple[Array, Array, float]:
+    """Return x, the covariance's root and the condition number of a finite, free problem, alone."""
+    best = minimise(*compact(A, b), None)
+    return best.x, best.scaled.root / best.scale[:, None], best.scaled.condition
 
 
 def checked(

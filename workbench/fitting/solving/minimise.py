@@ -37,7 +37,8 @@ class Outcome:
     @property
     def cost(self) -> float:
         """The sum of squares, with each row counted as its loss counts it."""
-        return float(np.sum((self.solution.robust_weights * self.solution.residuals) ** 2))
+        weighted = self.solution.robust_weights * self.solution.residuals
+        return float(weighted @ weighted)
 
 
 @dataclass(frozen=True, eq=False)

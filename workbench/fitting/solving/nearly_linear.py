@@ -12,14 +12,17 @@ import numpy as np
 
 from workbench.fitting.comparing.comparisons import Floats, inputs_of
 from workbench.fitting.solving.minimise import Outcome, own_variable
-from workbench.fitting.solving.objective import MAX_BROADCAST, STEP
+from workbench.fitting.solving.objective import STEP
 from workbench.fitting.solving.preparation import Setup
 from workbench.fitting.solving.residuals import standardiser
+from workbench.forms.base import Values
 from workbench.forms.formula import RIGHT_SIDE, Formula
-from workbench.solve import Problem, solve, solve_linear
+from workbench.solve import Problem, factorise, solve
 
+_ROWS_AT_ONCE = 4096
 _CHORD_STEPS = 6
-_SETTLED = 1e-10  # a step that moves the residuals by this fraction of their length
+_WORST_CONDITION = 1e6  # at which those steps, which square it, are still sound
+_SETTLED = 8e-10  # a step that moves the residuals by this fraction of their length
 
 
 def solve_nearly_linear(setup: Setup) -> Outcome | None:
@@ -34,8 +37,7 @@ def solve_nearly_linear(setup: Setup) -> Outcome | None:
     with np.errstate(all="ignore"):
         known = {**model.local, **model.to_local(inputs_of(model, rows)), **unit_steps}
         scope = dict(form.variables(form.solved.names, known, model.upstream))
-        right = form.equation.right.evaluate(scope) + np.zeros(block.size)
-        A, b = right.imag.T / STEP, right[0].real
+        A, b = _right_side(form, scope, len(names), block.size)
         scope[form.target] = (measured + 1j * STEP - offset) / factor
         wanted = left.evaluate(scope)
         size = 1.0 if block.spec.residual == "absolute" else measured
@@ -53,16 +55,16 @@ def solve_nearly_linear(setup: Setup) -> Outcome | None:
                 last[:] = x.tobytes(), residual(value, value)
             return last[1]
 
-        start = solve_linear(matrix, target)
-        x, root, before = start.x, start.covariance_root, np.inf
+        start, root, condition = factorise(matrix, target)
+        x, before = start, np.inf
         for _ in range(_CHORD_STEPS):  # Gauss-Newton steps on the start's own factors
             r = at(x)
             step = ((r.real * r.imag) @ A) @ root / STEP
             length = float(step @ step)
             if not length < 0.01 * before:
-                x = x if length < before else start.x
+                x = x if length < before else start
                 break
-            if length <= _SETTLED**2 * (r.real @ r.real) or start.condition > 1e6:
+            if length <= _SETTLED**2 * (r.real @ r.real) or condition > _WORST_CONDITION:
                 break
             x, before = x - root @ step, length
         if not np.isfinite(at(x).sum()):
@@ -79,6 +81,18 @@ def solve_nearly_linear(setup: Setup) -> Outcome | None:
     return Outcome({model.name: model.with_values(values)}, solution)
 
 
+def _right_side(form: Formula, scope: Values, terms: int, size: int) -> tuple[Floats, Floats]:
+    """Return A and b from a complex step in every coefficient, some rows at a time."""
+    A, b = np.empty((terms, size)), np.empty(size)
+    for first in range(0, size, _ROWS_AT_ONCE):
+        rows, part = slice(first, first + _ROWS_AT_ONCE), scope
+        if size > _ROWS_AT_ONCE:
+            part = {name: x[rows] if np.shape(x) == (size,) else x for name, x in scope.items()}
+        right = form.equation.right.evaluate(part)
+        A[:, rows], b[rows] = right.imag / STEP, right[0].real
+    return A.T, b
+
+
 def _applies(setup: Setup, form: Formula) -> bool:
     block = setup.blocks[0]
     return (
@@ -87,5 +101,4 @@ def _applies(setup: Setup, form: Formula) -> bool:
         and not (form.bounds or block.comparison.implicit or own_variable(setup))
         and form.linear_as_written
         and set(setup.varied) <= set(form.linear)
-        and block.size * len(setup.varied) <= MAX_BROADCAST
     )
