@@ -13,7 +13,7 @@ from workbench.data.grid import SEPARATOR, Grid, Skipped
 from workbench.data.numbers import is_number
 from workbench.errors import InputError
 
-_BATCH = 2_000
+_BATCH = 200  # rows held as lists: few enough not to set off the garbage collector
 _FOOTER = 50  # at most so many lines of text may follow the table
 _SUMMARY = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average|avg)\.?:?")
 
@@ -45,7 +45,7 @@ def collect(
                 unread.append(line)
             elif not (header_line or comment) and len(cells) == len(headers) and any(cells):
                 replaced.append(line)
-        elif cells not in repeats and not _is_blank(cells):
+        elif cells not in repeats and ((cells and cells[0][-1:].isdigit()) or not _is_blank(cells)):
             pending.append(row)
             if len(pending) == _BATCH + _FOOTER:
                 body.add(pending[:_BATCH])

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from workbench.data.grid import SEPARATOR, Grid
 from workbench.errors import InputError
 
+_PIECE = 30_000  # characters
 _BLANKS = {"", "nan", "na", "n/a", "n.a.", "#n/a", "<na>", "null", "none", "undefined", "...", "."}
 _SIGNS = str.maketrans("−–—‐‑’", "-----'", "\ufeff\u200b\u200e\u200f\u2060")
 _NAMES = {".": "point", ",": "comma"}
@@ -115,11 +117,23 @@ def _quickly(text: str, decimal: str, length: int) -> NDArray[np.float64] | None
     """Parse a column of plain numbers, or return None if any cell needs a closer look."""
     if "_" in text or _OTHER[decimal] in text:
         return None
-    cells = text.replace(decimal, ".").split(SEPARATOR)
+    cells = chain.from_iterable(
+        [cell or "nan" for cell in piece.replace(decimal, ".").split(SEPARATOR)]
+        for piece in _pieces(text)
+    )
     try:
-        return np.fromiter((float(cell or "nan") for cell in cells), float, length)
+        return np.fromiter(map(float, cells), float, length)
     except ValueError:
         return None
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """Cut a column between cells, into pieces whose cells stay in the processor's cache."""
+    start = 0
+    while (end := text.find(SEPARATOR, start + _PIECE)) >= 0:
+        yield text[start:end]
+        start = end + 1
+    yield text[start:]
 
 
 def _hint(cell: str, decimal: str) -> str:
