@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.fluids.correlation import Correlation
 from workbench.fluids.density import density
-from workbench.fluids.departures import between, from_zero
+from workbench.fluids.departures import compressing, from_zero
 from workbench.fluids.roots import Array
 from workbench.fluids.route import Route
 from workbench.fluids.saturation import liquid_slope, saturation
@@ -36,7 +36,7 @@ def caloric(
     distinct, index = np.unique(T, return_inverse=True)
     reach = _along_the_isobar if route.method == "isobar" else _on_the_boundary
     start, values = (part[..., index] for part in reach(eos, route, distinct))
-    values += between(eos, T, start, rho)
+    values += compressing(eos, T, start, rho)
     values[1] -= eos.values["R"] * np.log(rho / start)
     found[:, liquid] = values
     return found

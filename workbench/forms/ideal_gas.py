@@ -120,7 +120,8 @@ class DampedHeatCapacity(IdealGas):
 
 
 def _entropy(form: Form, T: Number, values: Values) -> Number:
-    rise = integral(lambda x: form.evaluate("Cp", {"T": x}, values, {}) / x, values["T0"], T)
+    # Cp is so smooth in ln T that half the usual nodes reach rounding.
+    rise = integral(lambda x: form.evaluate("Cp", {"T": x}, values, {}) / x, values["T0"], T, 24)
     return values["R"] * values["s0"] + rise
 
 

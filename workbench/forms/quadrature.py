@@ -21,8 +21,10 @@ def gauss(nodes: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     return (x + 1) / 2, w / 2
 
 
-def integral(function: Callable[[Number], Number], low: Number, high: Number) -> Number:
-    """Return ∫ function(x) dx between two positive limits, by `NODES` nodes spaced in ln x.
+def integral(
+    function: Callable[[Number], Number], low: Number, high: Number, nodes: int = NODES
+) -> Number:
+    """Return ∫ function(x) dx between two positive limits, by Gauss nodes spaced in ln x.
 
     The integrand must be smooth. `high` may be a jet, and the integrand then takes jets too.
     """
@@ -31,9 +33,9 @@ def integral(function: Callable[[Number], Number], low: Number, high: Number) ->
     if isinstance(high, Jet):
         end, order = high.parts[0], len(high.parts) - 1
         slopes = derivatives(function, end, max(order - 1, 0))
-        return high.compose([integral(function, low, end), *slopes])
+        return high.compose([integral(function, low, end, nodes), *slopes])
     span = np.log(high / low)
     shape = (-1,) + (1,) * max(np.ndim(span), np.ndim(function(high)))
-    u, w = (part.reshape(shape) for part in gauss(NODES))
+    u, w = (part.reshape(shape) for part in gauss(nodes))
     x = low * np.exp(span * u)
     return span * np.sum(w * x * function(x), axis=0)
