@@ -24,7 +24,7 @@ from workbench.reporting.document import (
     printable,
     sentence,
 )
-from workbench.reporting.images import figure_uri, formula_svg
+from workbench.reporting.images import formula_svg
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _EXPONENT = re.compile(r"e([-+])0?(\d+)")
@@ -97,8 +97,8 @@ class _Page:
                 return f'<dl class="{tone}">\n{pairs}</dl>'
             case Equation():
                 return _equation(block)
-            case Figure(caption, figure, dense):
-                image = f'<img src="{figure_uri(figure, dense)}" alt="{_escape(caption)}">'
+            case Figure(caption, uri):
+                image = f'<img src="{uri}" alt="{_escape(caption)}">'
                 return f'<figure class="plot">{image}{self._caption("Figure", caption)}</figure>'
             case Table():
                 return self._table(block)

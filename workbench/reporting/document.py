@@ -5,10 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
-
-if TYPE_CHECKING:
-    import matplotlib.figure
+from typing import Literal
 
 Tone = Literal["", "good", "caution", "bad", "note"]
 # Text stays on one line and prose wraps. An exact number is never restyled, so it can be copied.
@@ -115,11 +112,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    """A plot. One that is `dense` has too many points to be stored as vectors."""
+    """A plot, with its image as a data URI."""
 
     caption: str
-    figure: matplotlib.figure.Figure
-    dense: bool = False
+    uri: str
 
 
 Block = Heading | Paragraph | Items | Facts | Equation | Table | Figure

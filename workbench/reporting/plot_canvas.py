@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from workbench.errors import InputError
+from workbench.reporting.plot_ticks import MinorTicks
 
 WIDTH = 6.7  # inches: two columns of a journal
 _FONTS = ["STIXGeneral", "DejaVu Sans"]  # both come with matplotlib
@@ -75,10 +76,9 @@ class Canvas:
             shared = frames[0] if frames else None
             if self.host is None:
                 frame = self._figure.add_subplot(rows, columns, i + 1, sharex=shared)
-                frame.minorticks_on()
                 frame.tick_params(which="both", direction="in", top=True, right=True, width=0.6)
                 frame.tick_params(labelsize=9.5, pad=5)
-                frame.spines[:].set_linewidth(0.7)
+                frame.spines[:].set(linewidth=0.7, in_layout=False)
             else:
                 self.host.set_axis_off()
                 left, bottom = (i % columns + 0.2) / columns, 1 - (i // columns + 1) / rows
@@ -128,6 +128,7 @@ class Canvas:
         figure.suptitle(self.title, fontsize=10, parse_math=False, usetex=False)
         figure.set_size_inches(WIDTH, self._height + 0.45 + 0.165 * rows)
         for frame in figure.axes:
+            frame.add_artist(MinorTicks(frame))
             for axis in (frame.xaxis, frame.yaxis):
                 axis.label.set_fontsize(10.5)
         for text in figure.findobj(Text):

@@ -140,7 +140,8 @@ def _fit(fit: Fit, author: str | None, level: int, *, plots: bool) -> list[Block
 
 
 def _figures(fit: Fit, author: str | None) -> list[Block]:
+    from workbench.reporting.plot_embedding import figure_uri
     from workbench.reporting.plots import figures_for
 
     dense = sum(len(score.table) for score in fit.scores) > _MOST_VECTOR_POINTS
-    return [Figure(caption, figure, dense) for caption, figure in figures_for(fit, author)]
+    return [Figure(text, figure_uri(figure, dense)) for text, figure in figures_for(fit, author)]
