@@ -1,7 +1,10 @@
 """A fluid's correlations fitted together."""
 
+import json
+
 import numpy as np
 import pytest
+from made_up import append, edit
 
 import workbench as wb
 
@@ -53,3 +56,41 @@ def test_a_joint_fit_keeps_the_constraints_and_lowers_the_joint_sum():
 def test_a_fixed_point_cannot_be_freed_against_the_fits_underneath():
     with pytest.raises(wb.InputError, match="--joint"):
         wb.fit("propane/eos", free="Tc")
+
+
+def test_a_saved_joint_fit_keeps_its_constraints_and_its_whole_covariance(ethane):
+    """The uncertainty is checked by moving all the saved values along the covariance's root."""
+    results, folder = ethane
+    saved, at = wb.current("ethane/eos", workspace=folder), {"T": 290.0, "P": 1e6}
+    assert len(saved.to_dict()["constraints"]) == 2
+    u = saved.predict(**at, uncertainty=True)[1]
+    assert u == pytest.approx(results["eos"].predict(**at, uncertainty=True)[1], rel=1e-9)
+
+    path = folder / "fits/ethane/eos.json"
+    text, changes = path.read_text(), []
+    for column in range(len(json.loads(text)["covariance_root"][0])):
+        content = json.loads(text)
+        for key, row in zip(content["varied"], content["covariance_root"], strict=True):
+            content["model"]["values"][key] += 1e-4 * row[column]
+            content["coefficients"][key]["value"] = content["model"]["values"][key]
+        for other in content["model"]["upstream"].values():
+            for key, row in content["upstream_covariance_root"][other["name"]].items():
+                other["values"][key] += 1e-4 * row[column]
+        path.write_text(json.dumps(content))
+        changes.append(
+            wb.current("ethane/eos", workspace=folder).predict(**at) - saved.predict(**at)
+        )
+    path.write_text(text)
+    assert u == pytest.approx(np.linalg.norm(changes) / 1e-4, rel=1e-3)
+    with pytest.raises(wb.InputError, match="joint"):
+        saved.bootstrap(5)
+
+
+def test_a_joint_fit_has_one_loss_and_goes_stale_with_its_settings(empty):
+    wb.init(".", "n-butane")
+    wb.fit("n-butane", joint=True, save=True)
+    append("fits/n-butane/fluid.toml", '\n[joint]\nfree = ["rhoc"]\n')
+    assert any("[joint] has changed" in text for text in wb.current("n-butane/eos").warnings)
+    edit("fits/n-butane/eos.toml", "format = 1", 'format = 1\nloss = "huber"')
+    with pytest.raises(wb.InputError, match="one loss"):
+        wb.fit("n-butane", joint=True)

@@ -143,3 +143,31 @@ def test_new_data_that_agree_raise_no_warning():
     curve = wb.current("propane/vapor_pressure").predict
     frame = pressures(np.linspace(250, 360, 12), 2e-4, curve=curve)
     assert wb.fit("propane/vapor_pressure", data=frame).warnings == []
+
+
+@pytest.mark.parametrize("loss", ["huber", "soft_l1"])
+def test_robust_standard_errors_match_the_true_scatter_of_the_coefficients(loss):
+    slopes = []
+    for seed in range(300):
+        y = X + np.random.default_rng(seed).standard_normal(30)
+        found = line(pd.DataFrame({"x": X, "y": y}), loss=loss)[0].to_dict()["coefficients"]["a"]
+        slopes.append((found["value"], found["stderr"]))
+    value, stderr = np.transpose(slopes)
+    assert np.sqrt(np.mean(stderr**2)) == pytest.approx(value.std(), rel=0.08)
+
+
+@pytest.mark.parametrize("loss", ["huber", "soft_l1"])
+def test_a_robust_refit_survives_a_few_rows_that_are_ten_times_too_high(space, loss):
+    name = "propane/vapor_pressure"
+    wb.add("propane", wb.dataset(name)[["T [K]", "P [Pa]"]].iloc[30:34] * [1, 10], author="Slip")
+    result = wb.fit(name, loss=loss, save=True)
+    T = np.linspace(100, 369, 20)
+    assert result.predict(T) == pytest.approx(wb.current(name, published=True).predict(T), rel=3e-3)
+    live, loaded = (x.validate(progress=False)["rms_percent"] for x in (result, wb.current(name)))
+    assert loaded.tolist() == pytest.approx(live.tolist(), rel=1e-6)
+
+
+def test_an_id_that_stands_for_several_people_is_refused():
+    """NBS Monograph 170: ID 7 is Beattie in table 1, and others in later tables."""
+    with pytest.raises(wb.InputError, match=r"several authors \(Beattie"):
+        wb.fit("propane", exclude="7")

@@ -118,7 +118,11 @@ def test_the_bootstrap_band_holds_the_middle_95_per_cent_of_its_curves(ethane):
     T, edge = (
         labelled(plot(ethane, bootstrap=draws, limit=1e6), "95 % (author").get_paths()[0].vertices.T
     )
-    ends = np.quantile(100 * (draws.curves(T=T) / ethane.model(T=T) - 1), (0.025, 0.975), axis=0)
+    ends = np.quantile(
+        100 * (np.array([m(T=T) for m in draws.models]) / ethane.model(T=T) - 1),
+        (0.025, 0.975),
+        axis=0,
+    )
     assert np.abs(ends - edge).min(axis=0).max() < 1e-8
     with pytest.raises(InputError, match="another fit"):
         plot(current(WORKSPACE, "ethane/vapor_pressure"), bootstrap=draws)

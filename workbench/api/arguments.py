@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, TypedDict
 
 import numpy as np
@@ -42,9 +42,45 @@ def read_options(reading: Reading, workspace: Folder) -> ReadOptions:
         if key not in Reading.__optional_keys__:
             known = sorted(Reading.__optional_keys__)
             raise TypeError(f'unexpected keyword argument "{key}"; {suggest(key, known)}')
+    for key in given.keys() & {"author", "scale", "compound", "kind"}:
+        given[key] = str(given[key])
+    if "units" in given:
+        given["units"] = mapping(given["units"], "units")
     if "molar_mass" in given:
-        given["molar_mass"] = parse_constant("molar_mass", given["molar_mass"], None)
+        given["molar_mass"] = parse_constant("molar_mass", plain(given["molar_mass"]), None)
     return ReadOptions(**given, molar_mass_of=known_molar_masses(workspace))
+
+
+def plain(value: Any) -> Any:
+    """Return numpy's and lmfit's numbers as Python's, also inside lists and mappings."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    return value.value if hasattr(value, "stderr") else value
+
+
+def mapping(value: Any, what: str) -> dict[str, Any]:
+    """Return a dict from None, a mapping, a Series or lmfit's parameters."""
+    if value is not None and not hasattr(value, "items"):
+        raise InputError(f"{what} must map names to values, as a dict does")
+    return {} if value is None else {str(key): plain(item) for key, item in value.items()}
+
+
+def text(value: Any, what: str) -> str:
+    """Return a name that is given as text or as a path."""
+    if not isinstance(value, str | PurePath):
+        raise InputError(f"{what} must be text, not {type(value).__name__}")
+    return value if isinstance(value, str) else value.as_posix()
+
+
+def whole(value: Any, what: str) -> int:
+    """Return a whole number."""
+    if not isinstance(value := plain(value), int | float) or value % 1 != 0:
+        raise InputError(f"{what} must be a whole number, not {value!r}")
+    return int(value)
 
 
 def several(value: Any) -> list[Any]:

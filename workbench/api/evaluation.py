@@ -56,19 +56,33 @@ def provenance(fit: Fit) -> list[str]:
     return [f"From {origin} of {fit.name}; temperature scale {fit.recipe.fluid.scale_text}."]
 
 
+def fluid_with_notes(space: Workspace, name: str, published: bool) -> tuple[Fit, Fluid, list[str]]:
+    """Return a fluid with the fit of its equation of state, and the `provenance` of its parts."""
+    name = standing.equation_of_state(space, name, published=published)
+    fit = standing.current(space, name, published=published)
+    fluid, notes = standing.load_fluid(space, name, published=published), provenance(fit)
+    for part in standing.saved_parts(space, fluid, published=published):
+        warn(standing.doubts(part), part.name)
+        notes.append(f"With the saved refit of {part.name}.")
+    return fit, fluid, notes
+
+
 def evaluate(
     space: Workspace, name: str, given: Mapping[str, Any], saturated: str | None, published: bool
 ) -> Sheet:
     """Return whole states if `name` is a fluid or an equation of state, or else one quantity."""
+    fluid = None
     if "/" not in name or standing.is_surface(space.recipe(name)):
-        name = standing.equation_of_state(space, name, published=published)
-    fit = standing.current(space, name, published=published)
-    info, notes = fit.recipe.fluid, provenance(fit)
+        fit, fluid, notes = fluid_with_notes(space, name, published)
+    else:
+        fit = standing.current(space, name, published=published)
+        notes = provenance(fit)
+    name, info = fit.name, fit.recipe.fluid
     given = {key: numbers(value, key, info.molar_mass) for key, value in given.items()}
     if len({x.size for x in given.values()} - {1}) > 1:
         raise InputError(f"give {' and '.join(given)} equally often, or one of them once")
-    if standing.is_surface(fit.recipe):
-        columns = _states(space, fit, given, saturated, published)
+    if fluid:
+        columns = _states(fluid, fit, given, saturated)
         failed = np.isnan(columns["P"]) | np.isnan(columns["rho"])
     else:
         columns, failed = _values(fit, _completed(space, fit, given, saturated, published))
@@ -79,12 +93,9 @@ def evaluate(
     return Sheet(name, columns, info, notes)
 
 
-def _states(
-    space: Workspace, fit: Fit, given: Columns, saturated: str | None, published: bool
-) -> Columns:
+def _states(fluid: Fluid, fit: Fit, given: Columns, saturated: str | None) -> Columns:
     if "T" not in given or len(given) + (saturated is not None) != 2:
         raise InputError("a state needs --T, and one of --P, --rho and --saturated")
-    fluid = standing.load_fluid(space, fit.name, published=published)
     route = fit.recipe.fluid.section.table("route").raw
 
     def calculate(model: Any) -> Columns:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from workbench import data
-from workbench.api.arguments import Folder, Reading, read_options, several, warn
+from workbench.api.arguments import Folder, Reading, mapping, read_options, several, text, warn
 from workbench.errors import InputError, suggest
 from workbench.fitting import Workspace
 from workbench.fitting.storage import adding, keeping, standing
@@ -96,7 +96,7 @@ def read(source: Any, *, workspace: Folder = None, **reading: Unpack[Reading]) -
 def dataset(name: str, *, workspace: Folder = None) -> pd.DataFrame:
     """Return a workspace's dataset, such as "FLUID/pvt", in molar SI with its authors' names."""
     space = Workspace.find(workspace)
-    fluid, _, short = name.partition("/")
+    fluid, _, short = text(name, "the name").partition("/")
     space.fluid(fluid)
     folder = space.dataset_path(fluid, "authors").parent
     known = sorted(path.stem for path in folder.glob("*.csv") if path.stem != "authors")
@@ -156,7 +156,7 @@ def init(
     No existing file is changed. `constants` are the fixed points of one new fluid.
     """
     copied = None if fluids is None else several(fluids)
-    return keeping.init(Path(folder), copied, several(new), constants)
+    return keeping.init(Path(folder), copied, several(new), mapping(constants, "constants"))
 
 
 def add(
@@ -175,7 +175,11 @@ def add(
     if not several(data):
         raise InputError("there is nothing to add; give a file")
     written = adding.add(
-        space, fluid, several(data), read_options(reading, workspace), constants or {}
+        space,
+        fluid,
+        several(data),
+        read_options(reading, workspace),
+        mapping(constants, "constants"),
     )
     warn(written.warnings)
     return written

@@ -6,7 +6,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
-from workbench.api.arguments import Folder, Reading, read_options, several, warn
+from workbench.api.arguments import (
+    Folder,
+    Reading,
+    mapping,
+    plain,
+    read_options,
+    several,
+    text,
+    warn,
+    whole,
+)
 from workbench.api.result import Result
 from workbench.api.results import Results
 from workbench.data import ReadOptions, Table
@@ -56,21 +66,25 @@ def fit(
     if save:
         Workspace.find(workspace).check_writable()
     how, sources = read_options(reading, workspace), several(data)
+    name, form = (None if x is None else text(x, "a name or a form") for x in (name, form))
+    if not sources and (idle := [key for key, x in reading.items() if x is not None]):
+        raise InputError(f"{idle[0]} says how to read new data, and none are given (see --data)")
+    if residual and method == "original":
+        raise InputError("the original method has its own residual; leave one of the two out")
     options = Options(
         method=method,
         loss=loss,
         free=several(free),
-        constants=constants or {},
-        start=start or {},
-        weights={str(k): x for k, x in (weights or {}).items()}
-        | dict.fromkeys(map(str, several(exclude)), 0.0),
-        max_evaluations=max_evaluations,
+        constants=mapping(constants, "constants"),
+        start=mapping(start, "start"),
+        weights=mapping(weights, "weights") | dict.fromkeys(map(str, several(exclude)), 0.0),
+        max_evaluations=None if max_evaluations is None else whole(max_evaluations, "the limit"),
     )
     keys: dict[str, Any] = {"residual": residual, "uncertainty": uncertainty, "terms": terms}
     keys["constraints"] = several(constraints) or None
-    keys = {key: value for key, value in keys.items() if value is not None}
-    whole = name is not None and "/" not in name and form is None
-    if joint and not whole:
+    keys = {key: plain(value) for key, value in keys.items() if value is not None}
+    entire = name is not None and "/" not in name and form is None
+    if joint and not entire:
         raise InputError("a joint fit takes a whole fluid, as in: workbench fit FLUID --joint")
     result: Result | Results
     if name is None:
@@ -78,7 +92,7 @@ def fit(
             raise InputError("name a fluid or FLUID/NAME to refit, or give --form with --data")
         result = Result(fit_form(form, sources, how, options, keys))
         warn(result.warnings)
-    elif whole:
+    elif entire:
         if keys:
             raise InputError(
                 f"{next(iter(keys))} belongs to one correlation; name it as FLUID/NAME"
@@ -102,7 +116,7 @@ def current(name: str, *, published: bool = False, workspace: Folder = None) -> 
 
     "FLUID" gives `Results`. Nothing is fitted.
     """
-    space = Workspace.find(workspace)
+    space, name = Workspace.find(workspace), text(name, "the name")
     if "/" in name:
         return _standing(space, name, published)
     names = space.in_order(space.names(name))
@@ -117,12 +131,12 @@ def load(name: str, *, published: bool = False, workspace: Folder = None) -> Any
 
     "FLUID" uses its `eos`, and "FLUID/bwr" that equation. Any other correlation gives a `Result`.
     """
-    space = Workspace.find(workspace)
+    from workbench.api.evaluation import fluid_with_notes
+
+    space, name = Workspace.find(workspace), text(name, "the name")
     if "/" in name and not standing.is_surface(space.recipe(name)):
         return _standing(space, name, published)
-    name = standing.equation_of_state(space, name, published=published)
-    warn(standing.doubts(standing.current(space, name, published=published)), name)
-    return standing.load_fluid(space, name, published=published)
+    return fluid_with_notes(space, name, published)[1]
 
 
 def report(

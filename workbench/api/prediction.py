@@ -13,11 +13,9 @@ from workbench.api.arguments import numbers
 from workbench.data import SI_UNITS
 from workbench.errors import InputError, suggest
 from workbench.fitting import Fit
-from workbench.fitting.comparing.blocks import limits_of
+from workbench.fitting.comparing.blocks import ON_LIMIT, limits_of
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.judging.uncertainty import standard_uncertainty
-
-_ON_LIMIT = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +46,7 @@ def predict(fit: Fit, given: Mapping[str, Any], quantity: str | None = None) -> 
     model, form = fit.model, fit.model.form
     if fit.recipe.compare:
         raise InputError(f"{fit.name} has no curve of its own; evaluate {fit.recipe.compare}")
-    surface = set(form.inputs) == {"T", "rho"} and form.target == "P"
+    surface = form.is_surface
     inverse = surface and set(given) == {"T", "P"} and quantity in (None, "rho")
     if set(given) != set(form.inputs) and not inverse:
         wanted = " and ".join(form.inputs) + (", or T and P" if surface else "")
@@ -91,7 +89,7 @@ def _refuse(fit: Fit, inputs: dict[str, Floats], flags: NDArray[Any]) -> None:
     for limit in limits_of(spec, fit.model):
         if limit.at in values and limit.input in inputs:
             end, x = values[limit.at], inputs[limit.input]
-            x = inputs[limit.input] = np.where(np.abs(x - end) <= _ON_LIMIT * abs(end), end, x)
+            x = inputs[limit.input] = np.where(np.abs(x - end) <= ON_LIMIT * abs(end), end, x)
             side, unit = "above" if limit.upper else "below", SI_UNITS.get(limit.input, "")
             beyond = x > end if limit.upper else x < end
             flags[beyond] = f"{limit.input} is {side} {limit.at} = {end:.10g} {unit}".strip()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.api.arguments import warn
+from workbench.api.arguments import warn, whole
 from workbench.api.prediction import Prediction, predict
 from workbench.errors import FitError, InputError, suggest
 from workbench.fitting import Fit, Workspace, current
@@ -124,6 +124,8 @@ class Result:
         """Draw the deviations, or another kind of plot. See docs/plots.md."""
         from workbench.reporting.plots import plot
 
+        if bootstrap is not None and not hasattr(bootstrap, "samples"):
+            raise InputError("bootstrap must be what result.bootstrap() returns")
         other = self._other() if kind == "compare" else None
         if kind == "compare" and other is None:
             raise InputError(f"{self.name} has no published or earlier curve to compare with")
@@ -159,7 +161,7 @@ class Result:
         from workbench.api.resampled import Resampled
         from workbench.fitting.resampling import bootstrap
 
-        draws = bootstrap(self._fit, samples, seed, jobs, progress)
+        draws = bootstrap(self._fit, whole(samples, "samples"), whole(seed, "seed"), jobs, progress)
         if draws.failed:
             text = f"{draws.failed} of {samples} draws of authors leave the fit undetermined"
             warn([f"{text}, so the spread of the others understates the uncertainty"], self.name)
@@ -181,7 +183,7 @@ class Result:
     def export(self, to: str) -> str:
         """Return a standalone "python" module, "thermo" arguments or a "coolprop" fluid file."""
         if to not in EXPORTS:
-            raise InputError(f'cannot export to "{to}"; {suggest(to, EXPORTS)}')
+            raise InputError(f'cannot export to "{to}"; {suggest(str(to), EXPORTS)}')
         if not self.converged:
             raise FitError(f"{self.name} has not converged, so it is not exported")
         if to == "python":

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.api.arguments import Folder, numbers, warn
-from workbench.api.evaluation import Sheet, provenance
+from workbench.api.arguments import Folder, numbers, text, warn
+from workbench.api.evaluation import Sheet, fluid_with_notes
 from workbench.errors import InputError, suggest
 from workbench.fitting import Workspace
 from workbench.fitting.judging.scores import percent, summarise
-from workbench.fitting.storage import deriving, standing
+from workbench.fitting.storage import deriving
 from workbench.fluids import consistency, tables
 from workbench.fluids.fluid import Fluid, describe_flags
 
@@ -129,7 +129,7 @@ def derive_sheet(space: Workspace, fluid: str, save: bool, published: bool) -> S
         change, label = percent(each.values, old), f"{each.dataset}, ID {rows['author_id'][0]}"
         names = {"dataset": each.dataset, "method": each.method, "quantity": each.quantity}
         parts.append(
-            {key: np.full(len(old), text, dtype=object) for key, text in names.items()}
+            {key: np.full(len(old), word, dtype=object) for key, word in names.items()}
             | {"author_id": rows["author_id"], "T": rows["T"], "stored": old}
             | {"regenerated": each.values, "change_percent": change}
         )
@@ -144,7 +144,5 @@ def derive_sheet(space: Workspace, fluid: str, save: bool, published: bool) -> S
 
 def _fluid(space: Workspace, name: str, published: bool) -> tuple[Fluid, Sheet]:
     """Return a fluid, and an empty sheet that says where its coefficients come from."""
-    name = standing.equation_of_state(space, name, published=published)
-    fit = standing.current(space, name, published=published)
-    sheet = Sheet(name, {}, fit.recipe.fluid, provenance(fit))
-    return standing.load_fluid(space, name, published=published), sheet
+    fit, fluid, notes = fluid_with_notes(space, text(name, "the name"), published)
+    return fluid, Sheet(fit.name, {}, fit.recipe.fluid, notes)

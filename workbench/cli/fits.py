@@ -101,7 +101,7 @@ def fit(
     results = wb.Results([found]) if single else found
     note(text for result in results.values() for text in result.notices)
     content: Any = results.to_dict() if json else repr(found)
-    if bootstrap is not None:
+    if bootstrap is not None and results.converged:
         if not single:
             raise InputError("--bootstrap takes one correlation; name it as FLUID/NAME")
         draws = found.bootstrap(bootstrap, seed=seed, jobs=jobs)
@@ -122,6 +122,16 @@ def validate(
     jobs: o.Jobs = None,
     json: o.Json = False,
     workspace: o.WorkspaceOption = None,
+    kind: o.Kind = None,
+    columns: o.Columns = None,
+    unit: o.Units = None,
+    sheet: o.Sheet = None,
+    compound: o.Compound = None,
+    scale: o.Scale = None,
+    molar_mass: o.MolarMass = None,
+    author: o.Author = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
 ) -> None:
     """Predict each author from a fit made without them."""
     from workbench.fitting import Workspace, resampling
@@ -137,8 +147,11 @@ def validate(
         free=free or (),
         exclude=exclude or (),
         workspace=o.folder(context),
+        **o.reading(context),
     )
     note(result.notices)
+    if not result.converged:
+        raise FitError(f"the fit of {name} has not converged")
     held_out = resampling.validate(result._fit, jobs, progress=True)
     if json:
         emit_json({"name": name, "authors": [held_out_record(x) for x in held_out]})

@@ -45,7 +45,7 @@ def evaluate(
 
     given = {key: x for key, x in {"T": T, "P": P, "rho": rho}.items() if x}
     sheet = evaluation.evaluate(_space(context), name, given, saturated, published)
-    _show(sheet, "json" if json else format, output)
+    _show(sheet, json, format, output)
 
 
 def table(
@@ -92,7 +92,7 @@ def table(
             raise InputError(f"--{asked[0]} gives {quantity} already; leave out --{quantity}")
         given[quantity] = context.params[asked[0]]
     sheet = table_sheet(_space(context), name, asked[0], given, published)
-    _show(sheet, "json" if json else format, output)
+    _show(sheet, json, format, output)
 
 
 def check(
@@ -111,7 +111,7 @@ def check(
     from workbench.api.tables import check_sheet
 
     sheet = check_sheet(_space(context), name, "loop" if loop else "clapeyron", published)
-    _show(sheet, "json" if json else format, output)
+    _show(sheet, json, format, output)
 
 
 def derive(
@@ -127,7 +127,7 @@ def derive(
     """Regenerate a fluid's derived rows from its current fits."""
     from workbench.api.tables import derive_sheet
 
-    _show(derive_sheet(_space(context), fluid, save, published), "json" if json else format, output)
+    _show(derive_sheet(_space(context), fluid, save, published), json, format, output)
     if save:
         note([f"the datasets are changed; refit with: workbench fit {fluid} --save"])
 
@@ -138,8 +138,10 @@ def _space(context: typer.Context) -> "Workspace":
     return Workspace.find(o.folder(context))
 
 
-def _show(sheet: "Sheet", format: str | None, output: Path | None) -> None:
-    format = format_of(format, output)
+def _show(sheet: "Sheet", json: bool, format: str | None, output: Path | None) -> None:
+    if json and format not in (None, "json"):
+        raise InputError(f"--json and --format {format} disagree; give one of them")
+    format = format_of("json" if json else format, output)
     text = sheet.render(format)
     if format in ("csv", "json"):  # which have no place for words
         note(sheet.notes)

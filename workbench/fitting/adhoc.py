@@ -11,10 +11,11 @@ from workbench.errors import InputError
 from workbench.fitting.judging.result import Fit
 from workbench.fitting.recipes.equations import named_form, own_form, quantities_of, symbols_of
 from workbench.fitting.recipes.fluid_info import FluidInfo
+from workbench.fitting.recipes.models import SHARED
 from workbench.fitting.recipes.recipe import Recipe, parse_recipe
 from workbench.fitting.recipes.section import Section
 from workbench.fitting.refit import check_authors
-from workbench.fitting.single import fit_setup
+from workbench.fitting.screening import fit_setup
 from workbench.fitting.solving.preparation import Options, prepare
 from workbench.fitting.storage.sources import read_for
 from workbench.fitting.storage.workspace import Workspace
@@ -39,6 +40,8 @@ def fit_form(
     """Fit a form to files or frames alone. `keys` are further keys of a recipe."""
     if not sources:
         raise InputError("there are no data to fit; give a file with --data")
+    if "=" in text and "terms" in keys:
+        raise InputError("terms go with a named form; write those of your equation into it")
     molar_mass = reading.molar_mass
     if "molar_mass" in options.constants:
         molar_mass = parse_constant("molar_mass", options.constants["molar_mass"], None)
@@ -80,8 +83,9 @@ def variant(workspace: Workspace, name: str, text: str | None, keys: Mapping[str
     recipe = workspace.recipe(name)
     raw = dict(recipe.section.raw)
     if text:
-        kept = ("dataset", "residual", "uncertainty", "rows", "weights", "range")
-        raw = {key: raw[key] for key in kept if key in raw}
+        kept = ("dataset", "residual", "uncertainty", "carried", "loss", "rows", "weights", "range")
+        points = {key: x for key, x in raw.get("constants", {}).items() if key in SHARED}
+        raw = {"constants": points} | {key: raw[key] for key in kept if key in raw}
         raw["equation" if "=" in text else "form"] = text
     constraints = [*raw.get("constraints", ()), *keys.get("constraints", ())]
     raw |= {**keys, **({"constraints": constraints} if constraints else {})}

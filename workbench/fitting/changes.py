@@ -66,7 +66,6 @@ class Change:
     """A refit against the `baseline`, "published" or "saved", on the refit's rows."""
 
     baseline: str
-    model: Correlation  # the curve before
     before: Summary
     after: Summary
     coefficients: list[CoefficientChange]
@@ -104,7 +103,6 @@ def changes(workspace: Workspace, fit: Fit) -> Change | None:
     ]  # fmt: skip
     return Change(
         baseline="saved" if saved else "published",
-        model=old,
         before=before.summary,
         after=after.summary,
         coefficients=coefficients,

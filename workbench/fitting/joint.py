@@ -10,11 +10,10 @@ import numpy as np
 from workbench.data import kind_of
 from workbench.errors import FitError, InputError, suggest
 from workbench.fitting.judging.result import Fit
-from workbench.fitting.recipes.constraints import parse_constraint
+from workbench.fitting.recipes.joint_settings import joint_section, with_joint_constraints
 from workbench.fitting.recipes.models import SHARED
-from workbench.fitting.recipes.recipe import Recipe
-from workbench.fitting.recipes.section import Amounts, Section
-from workbench.fitting.refit import Batch, refit_fluid, set_up
+from workbench.fitting.recipes.section import Section
+from workbench.fitting.refit import Batch, own_options, refit_fluid, set_up
 from workbench.fitting.single import finish, solve_plain
 from workbench.fitting.solving.minimise import Minimiser
 from workbench.fitting.solving.objective import Parameter, moved
@@ -34,23 +33,21 @@ def refit_jointly(workspace: Workspace, fluid: str, options: Options) -> Batch:
     names = workspace.names(fluid)
     section.allow(["free", *(name.partition("/")[2] for name in names)])
     versions = [name for name in names if _is_second_version(name)]
-    alone = replace(options, free=(), max_evaluations=None)
+    alone = replace(options, free=(), start={}, max_evaluations=None)
     batch = refit_fluid(workspace, fluid, alone, without=versions)
     batch.skipped |= dict.fromkeys(versions, "a second version, which a joint fit leaves alone")
     if batch.failed or not all(fit.converged for fit in batch.fits):
         return batch
     fits = {fit.name: fit for fit in batch.fits}
     free = _free(section, options, fits)
-    setups = {
-        name: _widened(workspace, fit, section, free[name], options) for name, fit in fits.items()
-    }
+    setups = {name: _widened(workspace, fit, free[name], options) for name, fit in fits.items()}
     for group in _groups(setups):
         members = [setups[name] for name in group]
         same = members[0].varied == fits[group[0]].setup.varied
         if len(group) == 1 and same and members[0].recipe is fits[group[0]].recipe:
             continue  # nothing ties it to another, so its own fit stands
         try:
-            fits |= {fit.name: fit for fit in _together(members, fits, section)}
+            fits |= {fit.name: fit for fit in _together(members, fits)}
         except FitError as error:
             batch.failed |= dict.fromkeys(group, f"the joint fit of {fluid} fails: {error}")
     batch.fits = [fit for name, fit in fits.items() if name not in batch.failed]
@@ -61,12 +58,6 @@ def _is_second_version(name: str) -> bool:
     short = name.partition("/")[2]
     base = kind_of(short) or short.partition("_")[0]
     return short != base and (kind_of(short) is not None or base in ("eos", "bwr", "helmholtz"))
-
-
-def _own(section: Section, name: str) -> Section:
-    own = section.table(name.partition("/")[2])
-    own.allow(("free", "weight", "constraints"))
-    return own
 
 
 def _free(section: Section, options: Options, fits: Mapping[str, Fit]) -> dict[str, list[str]]:
@@ -83,7 +74,7 @@ def _free(section: Section, options: Options, fits: Mapping[str, Fit]) -> dict[s
     everywhere += [c for fit in fits.values() for c in fit.setup.varied if c in _COMMON]
     free = {}
     for name, fit in fits.items():
-        own = _own(section, name)
+        own = joint_section(fit.recipe)
         for constant in own.texts("free"):
             if constant not in constants[name] or constant in _COMMON:
                 message = f'"{constant}" is not a constant of {name} alone'
@@ -94,26 +85,10 @@ def _free(section: Section, options: Options, fits: Mapping[str, Fit]) -> dict[s
     return free
 
 
-def _widened(
-    workspace: Workspace, fit: Fit, section: Section, free: Sequence[str], options: Options
-) -> Setup:
+def _widened(workspace: Workspace, fit: Fit, free: Sequence[str], options: Options) -> Setup:
     """Return a fit's setup with more constants free and the joint fit's constraints."""
-    recipe: Recipe = fit.recipe
-    amounts = Amounts(fit.model.values.keys(), recipe.fluid.molar_mass)
-    parts = _own(section, fit.name).tables("constraints")
-    extra = [parse_constraint(part, fit.model.form, amounts) for part in parts]
-    for constraint in extra:
-        for role in set(constraint.correlations) - fit.model.upstream.keys():
-            raise InputError(f'{constraint.place}: {fit.name} does not stand on "{role}"')
-    if extra:
-        recipe = replace(recipe, constraints=(*recipe.constraints, *extra))
-    known = (*fit.model.form.constants, *fit.model.form.coefficients)
-    own = replace(
-        options,
-        free=list(dict.fromkeys(free)),
-        constants={name: x for name, x in options.constants.items() if name in known},
-        start={name: x for name, x in options.start.items() if name in known},
-    )
+    recipe = with_joint_constraints(fit.recipe, fit.model)
+    own = own_options(replace(options, free=list(dict.fromkeys(free))), recipe)
     upstream = {other.name: other for other in fit.model.upstream.values()}
     return replace(set_up(workspace, recipe, own, upstream, by_name=False), model=fit.model)
 
@@ -139,7 +114,12 @@ def _groups(setups: Mapping[str, Setup]) -> list[list[str]]:
     return [[name for name in setups if name in group] for group in groups]
 
 
-def _together(setups: Sequence[Setup], fits: Mapping[str, Fit], section: Section) -> list[Fit]:
+def _together(setups: Sequence[Setup], fits: Mapping[str, Fit]) -> list[Fit]:
+    if len({setup.loss for setup in setups}) > 1:
+        losses = ", ".join(f"{setup.model.name} {setup.loss}" for setup in setups)
+        raise InputError(
+            f"a joint fit has one loss, but its recipes differ ({losses}); give --loss"
+        )
     owners: dict[tuple[str, str], list[str]] = {}
     bounds: dict[str, tuple[float, float]] = {}
     for setup in setups:
@@ -158,7 +138,7 @@ def _together(setups: Sequence[Setup], fits: Mapping[str, Fit], section: Section
         starts.append((p, inside(value or first.model.values[p.name], bounds.get(p.label))))
     models = moved({name: setup.model for name, setup in by_name.items()}, starts)
     weightings = {name: _weightings(fits[name]) for name in by_name}
-    weighted = [_weighted(setup, _own(section, setup.model.name)) for setup in setups]
+    weighted = [_weighted(setup) for setup in setups]
     sigmas = {name: [w.sigma for w in parts] for name, parts in weightings.items()}
     outcome = Minimiser(weighted, parameters, bounds, sigmas).run(models)
     results: dict[str, Fit] = {}
@@ -177,7 +157,8 @@ def _weightings(fit: Fit) -> list[Weighting]:
     return [weighting_of(fit.setup, block, fit.model, solve_plain) for block in fit.setup.blocks]
 
 
-def _weighted(setup: Setup, own: Section) -> Setup:
+def _weighted(setup: Setup) -> Setup:
+    own = joint_section(setup.recipe)
     weight = own.number("weight", 1.0)
     if weight <= 0:
         raise own.error("weight", "must be positive")

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from workbench.data import Table
+from workbench.data import Table, concat
 from workbench.errors import FitError, InputError, suggest
-from workbench.fitting.comparing.blocks import unknown_author
+from workbench.fitting.comparing.blocks import rows_of, unknown_author
 from workbench.fitting.comparing.repeats import repeats
 from workbench.fitting.judging.result import Fit
 from workbench.fitting.recipes.recipe import Recipe
-from workbench.fitting.single import fit_setup
+from workbench.fitting.screening import fit_setup
 from workbench.fitting.solving.preparation import Options, Setup, check_alone, prepare
 from workbench.fitting.storage.standing import current_model, has_current, tables_of
 from workbench.fitting.storage.workspace import Workspace
@@ -61,7 +61,7 @@ def refit_fluid(
         if reason := why_not(workspace, recipe, models):
             batch.skipped[name] = reason
             continue
-        setup = set_up(workspace, recipe, _own(options, recipe), models, by_name=False)
+        setup = set_up(workspace, recipe, own_options(options, recipe), models, by_name=False)
         setups.append(setup)
         if not setup.blocks[0].size:
             batch.skipped[name] = "no data to fit"
@@ -136,6 +136,12 @@ def check_authors(options: Options, setups: Sequence[Setup]) -> None:
     for author in options.weights:
         if message := unknown_author(author, tables):
             raise InputError(message)
+        names = {name for t in tables for name in t.columns["author"][rows_of(t, author)].tolist()}
+        if len({name.casefold() for name in names}) > 1:
+            raise InputError(
+                f'the ID "{author}" stands for several authors ({", ".join(sorted(names))}), '
+                "since IDs belong to their dataset; give the name"
+            )
 
 
 def _fit(workspace: Workspace, setup: Setup, cautions: Sequence[str] = ()) -> Fit:
@@ -153,7 +159,7 @@ def _fit(workspace: Workspace, setup: Setup, cautions: Sequence[str] = ()) -> Fi
     return replace(fit, cautions=(*cautions, *fit.cautions)) if cautions else fit
 
 
-def _own(options: Options, recipe: Recipe) -> Options:
+def own_options(options: Options, recipe: Recipe) -> Options:
     """Keep, of the options given for a whole fluid, those that this recipe's form knows."""
     known = (*recipe.form.coefficients, *recipe.form.constants) if recipe.form else ()
     return replace(
@@ -186,9 +192,9 @@ def _named(table: Table, dataset: Table) -> Table:
 def _repeated(setup: Setup) -> list[str]:
     """Point out new rows that their dataset already holds."""
     return [
-        f"{table.columns['source'][0]}: the dataset already holds {count} of its rows, "
-        "which now count twice"
-        for dataset, *new in setup.tables
-        for table in new
-        if (count := len(repeats(dataset, table)))
+        f"{table.columns['source'][0]}: {count} of its rows are in the dataset or in an earlier "
+        "file already, and now count twice"
+        for parts in setup.tables
+        for i, table in enumerate(parts[1:], 1)
+        if (count := len(repeats(concat(parts[:i]), table)))
     ]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -51,10 +50,6 @@ class Bootstrap:
         """The curve of each refit."""
         return [_with(self.fit, values) for values in self.samples]
 
-    def curves(self, quantity: str | None = None, /, **inputs: Any) -> Floats:
-        """Return an output of each refit, along a new first axis."""
-        return np.array([model(quantity, **inputs) for model in self.models], dtype=float)
-
 
 def authors_of(fit: Fit, *, fitted: bool) -> list[str]:
     """Return the authors' names, sorted so that a draw does not depend on the order of rows."""
@@ -73,7 +68,7 @@ def bootstrap(
         raise InputError(f"{fit.name}: a bootstrap over authors needs at least two of them")
     shares = np.full(len(authors), 1 / len(authors))
     counts = np.random.default_rng(seed).multinomial(len(authors), shares, samples)
-    draws = [dict(zip(authors, np.sqrt(row).tolist(), strict=True)) for row in counts]
+    draws = [dict(zip(authors, row.tolist(), strict=True)) for row in counts]
     ends = _refit_all(fit, draws, jobs, progress and "bootstrap")
     values = [end for end in ends if not isinstance(end, str)]
     if len(values) < 2:
@@ -84,7 +79,7 @@ def bootstrap(
 def validate(fit: Fit, jobs: int | None = None, progress: bool = False) -> list[HeldOut]:
     """Predict each author from a fit made without them."""
     fitted = authors_of(fit, fitted=True)
-    draws = [{author: 0.0} for author in fitted]
+    draws = [{author: 0} for author in fitted]
     ends = dict(zip(fitted, _refit_all(fit, draws, jobs, progress and "validate"), strict=True))
     results = []
     for full in fit.scores:
@@ -119,7 +114,7 @@ def _with(fit: Fit, values: Floats) -> Correlation:
 
 
 def _refit_all(
-    fit: Fit, draws: Sequence[Mapping[str, float]], jobs: int | None, label: str | bool
+    fit: Fit, draws: Sequence[Mapping[str, int]], jobs: int | None, label: str | bool
 ) -> list[Floats | str]:
     """Run the refits through joblib, on whatever backend the caller has configured."""
     from joblib import Parallel, delayed
@@ -127,6 +122,8 @@ def _refit_all(
 
     if fit.solved is None or not fit.converged:
         raise InputError(f"{fit.name}: resampling needs a refit that has converged")
+    if fit.solved.joint:
+        raise InputError(f"{fit.name} is part of a joint fit; refit it alone to resample it")
     if jobs == 0:
         raise InputError("the number of jobs cannot be 0; -1 uses every core")
     lean = replace(fit, setup=replace(fit.setup, tables=()))
@@ -140,20 +137,20 @@ def _refit_all(
     return ends
 
 
-def _refit_some(fit: Fit, draws: Sequence[Mapping[str, float]]) -> list[Floats | str]:
+def _refit_some(fit: Fit, draws: Sequence[Mapping[str, int]]) -> list[Floats | str]:
     return [_refit_one(fit, factors) for factors in draws]
 
 
-def _refit_one(fit: Fit, factors: Mapping[str, float]) -> Floats | str:
-    """Return the coefficients with authors' weights multiplied, or why there are none."""
-    blocks = tuple(
-        block.reweighted(np.array([factors.get(x, 1.0) for x in block.table.columns["author"]]))
-        for block in fit.setup.blocks
-    )
+def _refit_one(fit: Fit, factors: Mapping[str, int]) -> Floats | str:
+    """Return the coefficients with authors' rows taken so many times, or why there are none."""
+    blocks = []
+    for block in fit.setup.blocks:
+        counts = [factors.get(author, 1) for author in block.table.columns["author"].tolist()]
+        blocks.append(replace(block, table=block.table.take(np.arange(len(counts)).repeat(counts))))
     if not blocks[0].size:
         return "undetermined: no other author has fitted rows"
     try:
-        end = solve_setup(replace(fit.setup, blocks=blocks), warm=fit)
+        end = solve_setup(replace(fit.setup, blocks=tuple(blocks)), warm=fit)
     except FitError as error:
         return f"the fit fails: {error}"
     if end.solved and fit.solved and end.solved.rank < min(fit.solved.rank, len(fit.setup.varied)):

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from workbench.errors import FitError, InputError
-from workbench.fitting.comparing.blocks import SATURATION_KINDS, Block, within_limits
-from workbench.fitting.comparing.comparisons import inputs_of
-from workbench.fitting.judging.mistakes import unit_mistakes
+from workbench.fitting.comparing.blocks import SATURATION_KINDS, within_limits
+from workbench.fitting.comparing.comparisons import Floats, inputs_of
 from workbench.fitting.judging.result import Fit, Solved
-from workbench.fitting.judging.scores import groups
-from workbench.fitting.recipes.models import stated_range
+from workbench.fitting.recipes.models import stated_range, upstream_of
 from workbench.fitting.solving.enforcement import verify
 from workbench.fitting.solving.minimise import (
     Minimiser,
@@ -27,7 +24,6 @@ from workbench.fitting.solving.minimise import (
 from workbench.fitting.solving.nearly_linear import solve_nearly_linear
 from workbench.fitting.solving.objective import Parameter
 from workbench.fitting.solving.preparation import Setup
-from workbench.fitting.solving.residuals import variable_of
 from workbench.fitting.solving.start import (
     bounds_of,
     candidates,
@@ -35,6 +31,7 @@ from workbench.fitting.solving.start import (
     projected,
     smoother,
 )
+from workbench.fitting.solving.undefined import without_undefined
 from workbench.fitting.solving.weighting import (
     Weighting,
     needs_scale,
@@ -42,30 +39,9 @@ from workbench.fitting.solving.weighting import (
     weighting_of,
 )
 from workbench.fluids.correlation import Correlation
-from workbench.forms.expression import parse_expression
+from workbench.solve import variance_factor
 
 _POLISHED = 4  # of the candidate starts
-_POOR_FIT = 10.0  # RMS in per cent, above which each author's units are questioned
-_MAX_SUSPECTS = 12
-
-
-def fit_setup(setup: Setup, reference: Correlation | None = None) -> Fit:
-    """Return the fit. Rows are checked for mistaken units against `reference`, or each other."""
-    cautions = []
-    for block, parts in zip(setup.blocks, setup.tables, strict=True):
-        if reference and len(parts) > 1:
-            cautions += unit_mistakes(block, reference)
-    try:
-        fit = solve_setup(setup)
-    except FitError as error:
-        raise FitError(
-            "; ".join([str(error), *(cautions or _suspects(setup, reference))])
-        ) from None
-    poor = (fit.summary.rms_percent or 0) > _POOR_FIT or not fit.converged
-    if not cautions and poor and setup.blocks[0].spec.kind != "columns":
-        cautions = unit_mistakes(setup.blocks[0], fit.model) if setup.loss != "linear" else []
-        cautions = cautions or _suspects(setup, reference)
-    return replace(fit, cautions=(*cautions, *fit.cautions)) if cautions else fit
 
 
 def solve_setup(setup: Setup, warm: Fit | None = None) -> Fit:
@@ -92,7 +68,7 @@ def solve_setup(setup: Setup, warm: Fit | None = None) -> Fit:
 
 def solve_plain(setup: Setup) -> Correlation:
     """Return the curve that the weights alone give, ignoring stated uncertainties."""
-    return solve_setup(_plain(setup)).model
+    return solve_setup(without_uncertainties(setup)).model
 
 
 def finish(
@@ -105,16 +81,12 @@ def finish(
         check_constraints(setup, model)
     own = {p.name: i for i, p in enumerate(parameters) if name in p.owners}
     labels = {parameters[i].label: key for key, i in own.items()}
-    root, cost = None, outcome.cost
-    if solution.dof > 0 and solution.converged:
-        rows = [own[key] for key in setup.varied]
-        spread = math.sqrt(cost / solution.dof)
-        sizes = [
-            [spread * (model.values[key] if parameters[own[key]].logarithmic else 1.0)]
-            for key in setup.varied
-        ]
-        with np.errstate(all="ignore"):
-            root = solution.covariance_root[rows] * sizes
+    root = _root(outcome, parameters, setup.loss)
+    beneath = {
+        other: {p.name: root[i] for i, p in enumerate(parameters) if other in p.owners}
+        for other in upstream_of(model)
+        if root is not None and other in outcome.models
+    }
     solved = Solved(
         converged=solution.converged,
         message=solution.message,
@@ -122,9 +94,10 @@ def finish(
         parameters=len(parameters),
         condition=solution.condition if math.isfinite(solution.condition) else None,
         dof=solution.dof,
-        chi_square=cost,
+        chi_square=outcome.cost,
         evaluations=solution.evaluations,
-        root=root if root is None or np.isfinite(root).all() else None,
+        root=None if root is None else root[[own[key] for key in setup.varied]],
+        upstream_root=beneath,
         undetermined=tuple(labels[x] for x in solution.undetermined if x in labels),
         at_bound=tuple(labels[x] for x in solution.at_bound if x in labels and solution.converged),
         joint=tuple(outcome.models) if len(outcome.models) > 1 else (),
@@ -143,6 +116,21 @@ def finish(
     return Fit(setup, "refit", solved, tuple(weightings))
 
 
+def _root(outcome: Outcome, parameters: Sequence[Parameter], loss: str) -> Floats | None:
+    """Return the root of the covariance of all the values, scaled by the scatter."""
+    solution = outcome.solution
+    if solution.dof <= 0 or not solution.converged:
+        return None
+    spread = math.sqrt(variance_factor(solution, loss))
+    sizes = [
+        [spread * (outcome.models[p.owners[0]].values[p.name] if p.logarithmic else 1.0)]
+        for p in parameters
+    ]
+    with np.errstate(all="ignore"):
+        root = solution.covariance_root * sizes
+    return root if np.isfinite(root).all() else None
+
+
 def _minimiser(setup: Setup, weightings: Sequence[Weighting] = ()) -> Minimiser:
     sigmas = [w.sigma for w in weightings]
     if not sigmas:  # for a first pass, the recipe's uncertainties serve if it gives them all
@@ -159,7 +147,7 @@ def _from_scratch(setup: Setup) -> tuple[Setup, Outcome]:
         return setup, quick
     name = setup.model.name
     starts = list(candidates(setup, bounds_of(setup)))
-    setup = replace(setup, blocks=(_defined(setup, starts[0]), *setup.blocks[1:]))
+    setup = without_undefined(setup, starts[0])
     minimiser = _minimiser(setup)
     if len(starts) > _POLISHED:
         costs = np.nan_to_num([minimiser.cost({name: start}) for start in starts], nan=np.inf)
@@ -203,28 +191,6 @@ def _tamed(setup: Setup, start: Correlation) -> Correlation:
     return start if setup.blocks[0].comparison.implicit else trial
 
 
-def _defined(setup: Setup, start: Correlation) -> Block:
-    """Set aside the rows at which the residual has no value, whatever the coefficients."""
-    block, variable = setup.blocks[0], own_variable(setup)
-    rows = block.table.columns
-    if variable:
-        undefined = ~np.isfinite(variable_of(start, parse_expression(variable), rows))
-        reason = f"{variable}, in which the fit is made, has no value here"
-    elif block.spec.residual == "relative" and not block.comparison.implicit:
-        undefined = block.comparison.calculate(start, rows) == 0
-        if undefined.any():
-            other = start.with_values(dict.fromkeys(start.form.linear, 1.0137))
-            undefined &= block.comparison.calculate(other, rows) == 0
-        reason = "the equation is 0 here, so there is no relative deviation"
-    else:
-        return block
-    undefined = undefined & (rows["weight"] > 0)
-    if not undefined.any() or undefined.sum() == block.size:
-        return block
-    table = block.table.without(dict.fromkeys(np.flatnonzero(undefined).tolist(), reason))
-    return replace(block, table=table)
-
-
 def _with_place(setup: Setup, start: Correlation, error: FitError) -> FitError:
     """Name the first row at which a start has no value, if that is why the fit failed."""
     rows = setup.blocks[0].rows
@@ -240,7 +206,7 @@ def _with_place(setup: Setup, start: Correlation, error: FitError) -> FitError:
     return FitError(f"{setup.recipe.name}: {error}")
 
 
-def _plain(setup: Setup) -> Setup:
+def without_uncertainties(setup: Setup) -> Setup:
     """Return the setup without any stated uncertainty or limit on evaluations."""
     blocks = []
     for block in setup.blocks:
@@ -264,25 +230,3 @@ def _range(setup: Setup, model: Correlation) -> dict[str, tuple[float, float]]:
         low, high = ranges.get(name, (0.0 if gas else np.inf, -np.inf))
         ranges[name] = (min(low, float(x.min())), max(high, float(x.max())))
     return ranges
-
-
-def _suspects(setup: Setup, reference: Correlation | None) -> list[str]:
-    """Question each author's units, against `reference` or else a fit made without that author."""
-    block = setup.blocks[0]
-    found = unit_mistakes(block, reference) if reference else []
-    authors = groups(block.table)
-    if found or reference or len(authors) < 2 or setup.max_evaluations:
-        return found
-    if len(authors) > _MAX_SUSPECTS:
-        with suppress(FitError, InputError):
-            robust = solve_setup(replace(_plain(setup), loss="soft_l1"))
-            return unit_mistakes(block, robust.model)
-        return []
-    for (author_id, _), index in authors.items():
-        factors = np.ones(len(block.table))
-        factors[index] = 0
-        with suppress(FitError, InputError):
-            rest = solve_setup(_plain(replace(setup, blocks=(block.reweighted(factors),))))
-            if (rest.summary.rms_percent or 0) < _POOR_FIT:
-                found += unit_mistakes(block, rest.model, author_id)
-    return found

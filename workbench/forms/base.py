@@ -71,6 +71,11 @@ class Form(ABC):
         return self.outputs[0]
 
     @property
+    def is_surface(self) -> bool:
+        """Whether it is an equation of state: P from T and ρ."""
+        return self.target == "P" and set(self.inputs) == {"T", "rho"}
+
+    @property
     def linear(self) -> tuple[str, ...]:
         """The coefficients in which `linear_variable` is linear, so that they need no start."""
         return tuple(name for name in self.coefficients if name not in self.starts)

@@ -3,11 +3,12 @@
 from workbench.solve.linear import factorise, solve_linear
 from workbench.solve.nonlinear import solve
 from workbench.solve.problem import Problem, Solution
-from workbench.solve.robust import LOSSES
+from workbench.solve.robust import LOSSES, NORMAL_MEDIAN, variance_factor
 from workbench.solve.selection import Selection, select_terms
 
 __all__ = [
     "LOSSES",
+    "NORMAL_MEDIAN",
     "Problem",
     "Selection",
     "Solution",
@@ -15,4 +16,5 @@ __all__ = [
     "select_terms",
     "solve",
     "solve_linear",
+    "variance_factor",
 ]

@@ -41,7 +41,7 @@ class Solution:
 
     The covariance is that for residuals of unit variance, within the equalities and the active
     inequalities and bounds. To estimate it from the scatter, multiply it by
-    Σ(robust_weights·residuals)²/dof. Its entries for the `undetermined` names are not variances.
+    `variance_factor`. Its entries for the `undetermined` names are not variances.
     """
 
     x: Array

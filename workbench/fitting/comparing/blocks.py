@@ -26,7 +26,9 @@ SATURATION_KINDS = (
     *("liquid_enthalpy", "liquid_entropy", "liquid_isochoric_heat_capacity"),
 )
 NOT_TAKEN = "the recipe takes only rows with"
-_SAME = 1e-13  # a value this near a limit is on it: converting its unit may have moved the last bit
+ON_LIMIT = (
+    1e-13  # a value this near a limit is on it: converting its unit may have moved the last bit
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +131,9 @@ def within(
         low, high = (resolve(end, values) for end in ends)
         if name not in rows or rows[name].dtype.kind not in "fi":
             raise InputError(f'the data have no numeric column "{name}" to pick rows by')
-        inside &= (rows[name] >= low - _SAME * abs(low)) & (rows[name] <= high + _SAME * abs(high))
+        inside &= (rows[name] >= low - ON_LIMIT * abs(low)) & (
+            rows[name] <= high + ON_LIMIT * abs(high)
+        )
     return inside
 
 
@@ -148,7 +152,7 @@ def within_limits(block: Block, model: Correlation, varied: Collection[str] = ()
         if limit.at in varied or limit.at not in model.values or limit.input not in table.columns:
             continue
         end, x = model.values[limit.at], table.columns[limit.input]
-        on = np.abs(x - end) <= _SAME * abs(end)
+        on = np.abs(x - end) <= ON_LIMIT * abs(end)
         if on.any():
             table = replace(table, columns={**table.columns, limit.input: np.where(on, end, x)})
         beyond = np.where(on, not limit.included, x > end if limit.upper else x < end)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import defaultdict, deque
 
 import numpy as np
 
@@ -18,7 +18,7 @@ def repeats(dataset: Table, new: Table, *, any_scale: bool = False) -> dict[int,
     Round numbers recur by chance, so another author's row counts only if most of the new rows have
     such a twin. With `any_scale`, temperatures need agree only as well as two scales do.
     """
-    names = [name for name in quantities_of(new.kind) if _filled(new, name)]
+    names = [name for name in quantities_of(new.kind) if is_filled(new, name)]
     if not len(dataset) or not all(name in dataset.columns for name in names):
         return {}
     loose = any_scale and "T" in names
@@ -32,20 +32,26 @@ def repeats(dataset: Table, new: Table, *, any_scale: bool = False) -> dict[int,
 def _pair(
     dataset: Table, new: Table, names: list[str], loose: bool, by_author: bool
 ) -> dict[int, int]:
-    free: dict[tuple[str, ...], list[int]] = defaultdict(list)
-    for i, key in enumerate(_keys(dataset, names, by_author)):
-        free[key].append(i)
+    """Pair rows of equal keys in order of temperature, so that the time grows as n·log n."""
+    old_T, new_T = (
+        table.columns["T"] if loose else np.zeros(len(table)) for table in (dataset, new)
+    )
+    old_keys, new_keys = (row_keys(table, names, by_author) for table in (dataset, new))
+    free: dict[tuple[str, ...], deque[int]] = defaultdict(deque)
+    for j in np.argsort(old_T, kind="stable").tolist():
+        free[old_keys[j]].append(j)
     pairs = {}
-    for i, key in enumerate(_keys(new, names, by_author)):
-        for j in reversed(free.get(key, ())):
-            if not loose or abs(dataset.columns["T"][j] - new.columns["T"][i]) < _SCALE_GAP:
-                pairs[i] = j
-                free[key].pop() if free[key][-1] == j else free[key].remove(j)
-                break
-    return pairs
+    for i in np.argsort(new_T, kind="stable").tolist():
+        queue = free.get(new_keys[i])
+        while queue and old_T[queue[0]] <= new_T[i] - _SCALE_GAP:
+            queue.popleft()
+        if queue and old_T[queue[0]] < new_T[i] + _SCALE_GAP:
+            pairs[i] = queue.popleft()
+    return dict(sorted(pairs.items()))
 
 
-def _keys(table: Table, names: list[str], by_author: bool) -> list[tuple[str, ...]]:
+def row_keys(table: Table, names: list[str], by_author: bool) -> list[tuple[str, ...]]:
+    """Return each row's numbers as texts of 11 digits, and perhaps its author's name."""
     # The nudge keeps short decimals away from the points where rounding turns.
     cells = [
         [f"{x:.10e}" for x in (table.columns[n] * (1 + 3.3e-12) + 0.0).tolist()] for n in names
@@ -55,5 +61,6 @@ def _keys(table: Table, names: list[str], by_author: bool) -> list[tuple[str, ..
     return list(zip(*cells, strict=True))
 
 
-def _filled(table: Table, name: str) -> bool:
+def is_filled(table: Table, name: str) -> bool:
+    """Say whether a table has any value in a column."""
     return name in table.columns and not np.isnan(table.columns[name]).all()

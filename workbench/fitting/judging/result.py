@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -39,10 +39,12 @@ class Solved:
     dof: int
     chi_square: float
     evaluations: int
-    root: Floats | None  # scaled by χ²/dof; None if there is no degree of freedom
+    root: Floats | None  # scaled by the scatter; None if there is no degree of freedom
     undetermined: tuple[str, ...] = ()
     at_bound: tuple[str, ...] = ()
     joint: tuple[str, ...] = ()  # the correlations that were fitted together
+    # In a joint fit, the rows of the root that belong to the values of upstream correlations.
+    upstream_root: Mapping[str, Mapping[str, Floats]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

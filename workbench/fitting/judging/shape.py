@@ -33,7 +33,7 @@ _ROUNDING = 1e-8  # of a slope that is zero by construction or constraint, as a 
 def unphysical(model: Correlation, kind: str, span: tuple[float, float] | None) -> list[str]:
     """Return a warning for each way in which a curve is unphysical. `span` is that of its data."""
     form = model.form
-    if form.inputs == ("T", "rho") and form.target == "P":
+    if form.is_surface:
         return _critical_isotherm(model)
     described = form.kind if form.kind in _SIGNS else kind
     quantity, signs = form.target, _SIGNS.get(described)

@@ -1,6 +1,7 @@
 """The standard uncertainty of what a fit predicts, from the covariance of its coefficients.
 
-It takes the rows' errors as independent, and the correlations underneath as exact.
+It takes the rows' errors as independent, and the correlations underneath as exact unless they were
+fitted jointly.
 """
 
 from __future__ import annotations
@@ -12,7 +13,8 @@ import numpy as np
 
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.judging.result import Fit
-from workbench.fitting.solving.objective import gradient
+from workbench.fitting.recipes.models import upstream_of
+from workbench.fitting.solving.objective import Models, Objective, Parameter, Term, moved
 from workbench.fluids.correlation import Correlation
 
 _NUDGE = 1e-2  # of a standard deviation, for what cannot take a complex step
@@ -32,7 +34,10 @@ def standard_uncertainty(fit: Fit, quantity: str | None = None, /, **inputs: Any
         return np.full(shape, np.nan)
     flat = {name: x.ravel() for name, x in zip(inputs, arrays, strict=False)}
     size = arrays[-1].size
-    slopes = gradient(fit.model, fit.setup.varied, size, lambda model: model(quantity, **flat))
+    models, parameters, root = _together(fit, root)
+    term = Term(fit.model.name, size, lambda _: lambda model: model(quantity, **flat))
+    objective = Objective(models, parameters, [term])
+    slopes = objective.jacobian(objective.start)
     with np.errstate(all="ignore"):
         result = np.linalg.norm(slopes @ root, axis=1)
         result[np.isnan(fit.model(quantity, **flat) + np.zeros(size))] = np.nan
@@ -43,23 +48,36 @@ def propagate(
     fit: Fit, calculate: Callable[[Correlation], Mapping[str, Floats]]
 ) -> dict[str, Floats]:
     """Return the standard uncertainty of anything calculated from the curve; {} if undetermined."""
-    root, varied = covariance_root(fit), fit.setup.varied
+    root = covariance_root(fit)
     if root is None:
         return {}
-    if root.shape[1] > len(varied):  # a joint fit has more directions than this curve needs
+    models, parameters, root = _together(fit, root)
+    if root.shape[1] > len(parameters):  # a joint fit has more directions than this curve needs
         root = np.transpose(np.linalg.qr(root.T, mode="r"))
-    x = np.array([fit.model.values[name] for name in varied])
+    x = np.array([models[p.owners[0]].values[p.name] for p in parameters])
+
+    def at(values: Floats) -> Mapping[str, Floats]:
+        changes = list(zip(parameters, values.tolist(), strict=True))
+        return calculate(moved(models, changes)[fit.model.name])
+
     variance: dict[str, Any] = {}
     for direction in root.T:
-        up, down = (
-            calculate(fit.model.with_values(dict(zip(varied, moved.tolist(), strict=True))))
-            for moved in (x + _NUDGE * direction, x - _NUDGE * direction)
-        )
+        up, down = at(x + _NUDGE * direction), at(x - _NUDGE * direction)
         with np.errstate(all="ignore"):
             for name in up:
                 change = (up[name] - down[name]) / (2 * _NUDGE)
                 variance[name] = variance.get(name, 0.0) + change**2
     return {name: np.sqrt(value) for name, value in variance.items()}
+
+
+def _together(fit: Fit, root: Floats) -> tuple[Models, list[Parameter], Floats]:
+    """Return the curves whose values were fitted with this one's, those values, and their root."""
+    name, beneath = fit.model.name, fit.solved.upstream_root if fit.solved else {}
+    parameters = [Parameter(key, key, (name,)) for key in fit.setup.varied]
+    parameters += [Parameter(key, key, (other,)) for other, rows in beneath.items() for key in rows]
+    rows = [row for rows in beneath.values() for row in rows.values()]
+    models = {**(upstream_of(fit.model) if beneath else {}), name: fit.model}
+    return models, parameters, np.vstack([root, *rows])
 
 
 def coverage_factor(fit: Fit, level: float = 0.95) -> float:

@@ -55,6 +55,14 @@ def users_of(constant: str, upstream: Mapping[str, Correlation]) -> list[Correla
     return [other for other in upstream.values() if constant in other.form.constants]
 
 
+def upstream_of(model: Correlation) -> dict[str, Correlation]:
+    """Return all that a correlation stands on, by name, each after those that it stands on."""
+    found: dict[str, Correlation] = {}
+    for other in model.upstream.values():
+        found |= {**upstream_of(other), other.name: other}
+    return found
+
+
 def stated_range(
     ranges: Mapping[str, tuple[Amount, Amount]], model: Correlation
 ) -> dict[str, tuple[float, float]]:

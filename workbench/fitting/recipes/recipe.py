@@ -118,6 +118,8 @@ def parse_recipe(
         parse_constraint(part, form, amounts) for part in section.tables("constraints") if form
     ]
     roles = [*(form.needs if form else ()), *(r for c in constraints for r in c.correlations)]
+    if roles and not fluid.name:
+        raise InputError(f'{section.file}: there is no "{roles[0]}" outside a fluid of a workspace')
     upstream = section.table("upstream")
     upstream.allow(roles, "role")
     prefix = f"{fluid.name}/"
@@ -191,8 +193,7 @@ def _data(
     else:
         usual = KINDS[kind][-1][0]
     quantity = section.text("quantity", usual, held)
-    surface = kind == "pvt" and form is not None and {"T", "rho"} == set(form.inputs)
-    surface = surface and quantity == "P"
+    surface = kind == "pvt" and form is not None and form.is_surface and quantity == "P"
     residual = section.text("residual", "density" if surface else "relative", RESIDUALS)
     if residual == "density" and not (form and "rho" in form.inputs) and quantity != "rho":
         raise section.error("residual", '"density" needs an equation that takes the density')

@@ -36,8 +36,11 @@ class Options:
     max_evaluations: int | None = None
 
     def __post_init__(self) -> None:
-        for what, value, known in (("method", self.method, METHODS), ("loss", self.loss, LOSSES)):
-            if value is not None and value not in known:
+        for what, value, known in (
+            ("method", self.method, METHODS),
+            ("loss", self.loss or "linear", LOSSES),
+        ):
+            if value not in known:
                 raise InputError(f'unknown {what} "{value}"; {suggest(str(value), known)}')
         for author, factor in self.weights.items():
             if not (isinstance(factor, int | float) and 0 <= factor < math.inf):
@@ -102,9 +105,9 @@ def prepare(
         notices.append("the recipe names no original procedure, so the direct method is used")
     varied = list(dict.fromkeys(varied))
     loss = options.loss or recipe.loss
-    blocks = gather(recipe, model, tables, options.weights, varied)
-    if loss != "linear":
-        blocks = tuple(replace(block, robust=True) for block in blocks)
+    blocks = gather(recipe, model, tables, options.weights, varied, loss)
+    if held := [name for name in options.start if name not in varied]:
+        raise InputError(f"--start {held[0]}: it is held, not fitted; use --set, or --free too")
     notices += [
         f"{recipe.name} takes {name} = {model.values[name]:.10g} (SI) from the fits underneath"
         for name in form.constants
@@ -112,7 +115,7 @@ def prepare(
         and name not in (*fixed, *varied)
         and model.values[name] != recipe.constants.get(name, model.values[name])
     ]
-    if idle := [name for name in fixed if name not in _used(recipe, known)]:
+    if idle := [name for name in fixed if name not in names_in_use(recipe, known)]:
         if recipe.fluid.name:
             raise InputError(f"--set {idle[0]}: neither {form.name} nor its recipe uses {idle[0]}")
         notices.append(f"{form.name} does not use {' or '.join(idle)}")
@@ -136,7 +139,8 @@ def gather(
     model: Correlation,
     tables: Sequence[Sequence[Table]],
     weights: Mapping[str, float],
-    varied: Sequence[str] = (),
+    varied: Sequence[str],
+    loss: str,
 ) -> tuple[Block, ...]:
     """Return a recipe's blocks, weighted by the recipe and then by the user."""
     blocks = []
@@ -151,6 +155,7 @@ def gather(
                 k: v for k, v in block.table.columns.items() if k != model.form.residual_function
             }
             block = replace(block, table=replace(block.table, columns=kept))
+        block = block if loss == "linear" else replace(block, robust=True)
         blocks.append(weigh_authors(weigh_authors(block, spec.weights), weights))
     return with_boundary(blocks, model)
 
@@ -173,7 +178,7 @@ def check_alone(setup: Setup) -> None:
                 )
 
 
-def _used(recipe: Recipe, known: Sequence[str]) -> set[object]:
+def names_in_use(recipe: Recipe, known: Sequence[str]) -> set[object]:
     """Return the names of the values that have any effect on a fit, among other things."""
     used: set[object] = {*known, "Tc", "R", "molar_mass"}
     spans = [*recipe.range.values(), *(span for spec in recipe.data for span in spec.rows.values())]

@@ -52,7 +52,9 @@ def standardiser(
     own = stated(rows, block.spec.quantity)
     extra = None if sigma is None else carried(block, model, rows)
     if block.robust and relative:
-        return _symmetric(standardiser(replace(block, robust=False), model, rows, sigma), measured)
+        return _logarithmic(
+            standardiser(replace(block, robust=False), model, rows, sigma), measured
+        )
     if sigma is None or (extra is None and not own.any()):
         weight = weight / (sigma or 1.0)
         if relative:
@@ -69,19 +71,21 @@ def standardiser(
     return residual
 
 
-def _symmetric(
+def _logarithmic(
     residual: Callable[[Number, Number], Number], measured: Floats
 ) -> Callable[[Number, Number], Number]:
-    """Take a deviation relative to the mean of both values, which differs only in second order.
+    """Take a relative deviation as ln(measured/calculated), which differs only in second order.
 
     A row that is ten times too high would otherwise pull ten times as hard as its loss allows.
     """
 
-    def bounded(calculated: Number, size: Number) -> Number:
-        mean = (np.abs(measured) + absolute(calculated)) / 2
-        return residual(measured - (measured - calculated) * np.abs(measured) / mean, measured)
+    def logarithmic(calculated: Number, size: Number) -> Number:
+        alike = np.real(calculated) * measured > 0
+        ratio = measured / np.where(alike, calculated, 1.0)
+        nearer = measured * (1 - np.log(np.where(alike, ratio, 1.0)))
+        return residual(np.where(alike, nearer, calculated), np.where(alike, measured, size))
 
-    return bounded
+    return logarithmic
 
 
 def deviation_term(block: Block, model: Correlation, sigma: float | None) -> Term:

@@ -13,9 +13,9 @@ from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.solving.preparation import Setup
 from workbench.fitting.solving.residuals import standardiser, stated
 from workbench.fluids.correlation import Correlation
+from workbench.solve import NORMAL_MEDIAN
 
 _SPARE_ROWS = 3  # beyond the number of coefficients, before a scatter means anything
-_MAD_TO_SIGMA = 1.4826
 
 
 @dataclass(frozen=True)
@@ -88,4 +88,4 @@ def scatter(block: Block, model: Correlation, spent: int = 0, *, robust: bool = 
 def robust_spread(residuals: Floats) -> float:
     """Return the standard deviation that the median size of normal residuals implies."""
     sizes = np.sort(np.abs(residuals))
-    return _MAD_TO_SIGMA * float(sizes[len(sizes) // 2] + sizes[(len(sizes) - 1) // 2]) / 2
+    return float(sizes[len(sizes) // 2] + sizes[(len(sizes) - 1) // 2]) / 2 / NORMAL_MEDIAN

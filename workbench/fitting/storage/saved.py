@@ -6,6 +6,7 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,11 +15,14 @@ import numpy as np
 from workbench._version import __version__
 from workbench.data import SCALES, Table, concat
 from workbench.errors import FitError, InputError
+from workbench.fitting.comparing.repeats import is_filled, row_keys
 from workbench.fitting.judging.result import Fit, Solved
 from workbench.fitting.recipes.equations import quantities_of
-from workbench.fitting.recipes.models import describe_model, restore_model
+from workbench.fitting.recipes.joint_settings import with_joint_constraints
+from workbench.fitting.recipes.models import describe_model, restore_model, same_curve, upstream_of
 from workbench.fitting.recipes.recipe import METHODS, Recipe, parse_recipe
 from workbench.fitting.recipes.section import FORMAT, Section
+from workbench.fitting.solving.preparation import Setup
 from workbench.fitting.solving.weighting import Weighting
 from workbench.fitting.storage.files import read_text, write_text
 from workbench.fitting.storage.workspace import Workspace
@@ -44,20 +48,19 @@ class Saved:
     data_hash: str
     rows: int
     authors: Mapping[str, float]  # how many rows each ID had in the first dataset
-    constants: Mapping[str, float]  # the fluid's, as they were
 
 
-def data_hash(tables: Sequence[Sequence[Table]]) -> str:
-    """Return a digest of the rows' weights and numbers, to 11 digits, in whatever order."""
+def data_hash(setup: Setup) -> str:
+    """Return a digest of the rows' weights and numbers, to 11 digits, in whatever order.
+
+    Where authors are reweighted, it matters too whose each row is.
+    """
     digest = hashlib.sha256()
-    for parts in tables:
-        columns = concat(parts).columns
-        names = ["weight", *(p + q for q in quantities_of(parts[0].kind) for p in ("", "u_"))]
-        names = [name for name in names if name in columns and not np.isnan(columns[name]).all()]
-        pattern = ",".join(["%.10e"] * len(names))
-        # The nudge keeps short decimals, such as 0.5, away from the points where rounding turns.
-        cells = [(columns[name] * (1 + 3.3e-12) + 0.0).tolist() for name in names]
-        lines = sorted(pattern % row for row in zip(*cells, strict=True))
+    for spec, parts in zip(setup.recipe.data, setup.tables, strict=True):
+        table = concat(parts)
+        names = ["weight", *(p + q for q in quantities_of(table.kind) for p in ("", "u_"))]
+        names = [name for name in names if is_filled(table, name)]
+        lines = sorted(map(",".join, row_keys(table, names, bool(spec.weights or setup.weights))))
         digest.update("\n".join([",".join(names), *lines, ""]).encode())
     return digest.hexdigest()
 
@@ -71,6 +74,11 @@ def essence(recipe: Recipe) -> Any:
     """Return the parts of a recipe that a fit depends on, as plain data."""
     raw = {key: value for key, value in recipe.section.raw.items() if key not in _WORDS}
     return json.loads(json.dumps(raw, default=str))
+
+
+def joint_settings(recipe: Recipe) -> Any:
+    """Return the fluid's [joint] table as plain data."""
+    return json.loads(json.dumps(recipe.fluid.section.table("joint").raw, default=str))
 
 
 def to_text(fit: Fit) -> str:
@@ -94,15 +102,20 @@ def to_text(fit: Fit) -> str:
         "varied": list(setup.varied),
         "covariance": None if fit.covariance is None else fit.covariance.tolist(),
         "covariance_root": None if solved.root is None else solved.root.tolist(),
-        "solver": {key: value for key, value in vars(solved).items() if key != "root"},
+        "upstream_covariance_root": {
+            name: {key: row.tolist() for key, row in rows.items()}
+            for name, rows in solved.upstream_root.items()
+        },
+        "solver": {key: x for key, x in vars(solved).items() if not key.endswith("root")},
         "weighting": [vars(weighting) for weighting in fit.weightings],
         "data": {
-            "sha256": data_hash(setup.tables),
+            "sha256": data_hash(setup),
             "rows": sum(len(table) for parts in setup.tables for table in parts),
             "authors": dict(sorted(rows_by_author(setup.tables[0]).items())),
         },
         "constants": dict(fit.recipe.fluid.constants),
         "recipe": essence(fit.recipe),
+        "joint": joint_settings(fit.recipe) if solved.joint else {},
         "model": describe_model(fit.model),
     }
     return json.dumps(content, indent=1, allow_nan=False) + "\n"
@@ -112,8 +125,16 @@ def save(workspace: Workspace, fits: Sequence[Fit]) -> None:
     """Write fits into a workspace, or none if one of them cannot be saved."""
     texts = {workspace.saved_path(fit.name): to_text(fit) for fit in fits}
     with workspace.writing():
+        for fit, path in zip(fits, texts, strict=True):
+            if fit.origin == "saved" and path.exists() and not _holds(workspace, fit):
+                raise InputError(f"{fit.name} has been saved anew since this result was loaded")
         for path, text in texts.items():
             write_text(path, text)
+
+
+def _holds(workspace: Workspace, fit: Fit) -> bool:
+    saved = load_saved(workspace, fit.name)
+    return saved is not None and same_curve(saved.model, fit.model)
 
 
 def load_saved(workspace: Workspace, name: str) -> Saved | None:
@@ -134,7 +155,9 @@ def load_saved(workspace: Workspace, name: str) -> Saved | None:
     old = section.table("recipe")
     words = {key: today.section.raw[key] for key in ("source", "note") if key in today.section.raw}
     scale = None if raw.get("scale") is None else section.text("scale", None, SCALES)
-    fluid = replace(today.fluid, constants=constants, scale=scale)
+    joint = Section({"joint": section.table("joint").raw}, label)
+    as_fitted = replace(today.fluid.section, raw={**today.fluid.section.raw, **joint.raw})
+    fluid = replace(today.fluid, constants=constants, scale=scale, section=as_fitted)
     recipe = parse_recipe(name, replace(old, raw={**old.raw, **words}), fluid)
     model = replace(restore_model(section.table("model")), name=name)
     varied, shown = section.texts("varied"), section.table("coefficients")
@@ -147,6 +170,9 @@ def load_saved(workspace: Workspace, name: str) -> Saved | None:
     )
     if len(weightings) != len(recipe.data):
         raise section.error("weighting", "must have an entry for each dataset")
+    solved = _solved(section, len(varied), model)
+    if solved.joint:
+        recipe = with_joint_constraints(recipe, model)
     return Saved(
         recipe=replace(recipe, published=today.published),
         model=model,
@@ -154,24 +180,28 @@ def load_saved(workspace: Workspace, name: str) -> Saved | None:
         method=section.text("method", None, METHODS),
         loss=section.text("loss", None, LOSSES),
         weights=section.table("weights").numbers(),
-        solved=_solved(section, len(varied)),
+        solved=solved,
         weightings=weightings,
         data_hash=section.table("data").text("sha256", None),
         rows=section.table("data").integer("rows"),
         authors=section.table("data").table("authors").numbers(),
-        constants=constants,
     )
 
 
-def _solved(section: Section, size: int) -> Solved:
-    solver, root = section.table("solver"), section.raw.get("covariance_root")
-    if root is not None:
-        try:
-            root = np.array(root, dtype=float)
-        except (TypeError, ValueError, OverflowError):
-            root = np.zeros(0)
-        if root.ndim != 2 or len(root) != size or not np.isfinite(root).all():
+def _solved(section: Section, size: int, model: Correlation) -> Solved:
+    solver, root, beneath = section.table("solver"), None, {}
+    if section.raw.get("covariance_root") is not None:
+        root = _array(section, "covariance_root")
+        if root.ndim != 2 or len(root) != size:
             raise section.error("covariance_root", f"must be a matrix with {size} rows")
+        others, models = section.table("upstream_covariance_root"), upstream_of(model)
+        others.allow(models, "correlation")
+        for name in others.raw:
+            rows = others.table(name)
+            rows.allow(models[name].values, "coefficient")
+            beneath[name] = {key: _array(rows, key) for key in rows.raw}
+            if any(row.shape != root.shape[1:] for row in beneath[name].values()):
+                raise others.error(name, f"each row must have {root.shape[1]} numbers")
     return Solved(
         converged=solver.flag("converged"),
         message=solver.text("message"),
@@ -182,10 +212,18 @@ def _solved(section: Section, size: int) -> Solved:
         chi_square=solver.number("chi_square"),
         evaluations=solver.integer("evaluations"),
         root=root,
+        upstream_root=beneath,
         undetermined=solver.texts("undetermined"),
         at_bound=solver.texts("at_bound"),
         joint=solver.texts("joint"),
     )
+
+
+def _array(section: Section, key: str) -> Any:
+    with suppress(TypeError, ValueError, OverflowError):
+        if np.isfinite(array := np.array(section.raw[key], dtype=float)).all():
+            return array
+    raise section.error(key, "must hold only finite numbers")
 
 
 def _optional(section: Section, key: str) -> float | None:

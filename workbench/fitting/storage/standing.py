@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -12,8 +12,9 @@ from workbench.fitting.comparing.blocks import make_block, weigh_authors
 from workbench.fitting.judging.result import Fit
 from workbench.fitting.recipes.models import same_curve
 from workbench.fitting.recipes.recipe import Recipe
-from workbench.fitting.solving.preparation import Setup, gather
-from workbench.fitting.storage.saved import Saved, data_hash, essence, load_saved
+from workbench.fitting.solving.preparation import Setup, gather, names_in_use
+from workbench.fitting.solving.undefined import without_undefined
+from workbench.fitting.storage.saved import Saved, data_hash, essence, joint_settings, load_saved
 from workbench.fitting.storage.workspace import Workspace
 from workbench.fluids.correlation import Correlation
 
@@ -51,7 +52,7 @@ def current(workspace: Workspace, name: str, *, published: bool = False) -> Fit:
     saved = None if published else load_saved(workspace, name)
     if saved is None:
         model = current_model(workspace, name, published=published)
-        setup = _setup(workspace, recipe, model, {})
+        setup = _setup(workspace, recipe, model)
         reasons = [
             f"{key} is now {recipe.constants[key]:.10g}, and the published coefficients keep "
             f"their own {model.values[key]:.10g} (SI)"
@@ -60,8 +61,7 @@ def current(workspace: Workspace, name: str, *, published: bool = False) -> Fit:
         ]
         reasons += () if published else _outdated(workspace, model)
         return Fit(setup, "published", stale=tuple(reasons))
-    setup = _setup(workspace, saved.recipe, saved.model, saved.weights)
-    setup = replace(setup, varied=saved.varied, method=saved.method, loss=saved.loss)
+    setup = _setup(workspace, saved.recipe, saved.model, saved)
     stale = (*_changed(recipe, saved, setup), *_outdated(workspace, saved.model))
     return Fit(setup, "saved", saved.solved, saved.weightings, stale)
 
@@ -87,6 +87,14 @@ def load_fluid(
         return Fluid(info.name, eos, parts, route)
 
 
+def saved_parts(workspace: Workspace, fluid: Fluid, *, published: bool) -> list[Fit]:
+    """Return the saved fits that a fluid's states take beside its equation of state."""
+    own = {other.name for other in fluid.eos.upstream.values()}
+    names = [] if published else [part.name for part in fluid.route.parts.values()]
+    names = [name for name in dict.fromkeys(names) if name not in own]
+    return [current(workspace, name) for name in names if workspace.saved_path(name).exists()]
+
+
 def doubts(fit: Fit) -> list[str]:
     """Return what anyone who uses a standing fit must be told, short of scoring its data."""
     found = [f"out of date (stale): {reason}" for reason in fit.stale]
@@ -98,7 +106,7 @@ def doubts(fit: Fit) -> list[str]:
 def is_surface(recipe: Recipe) -> bool:
     """Say whether a recipe is that of an equation of state."""
     form = recipe.form
-    return form is not None and set(form.inputs) == {"T", "rho"} and form.target == "P"
+    return form is not None and form.is_surface
 
 
 def equation_of_state(workspace: Workspace, name: str, *, published: bool = False) -> str:
@@ -124,12 +132,16 @@ def tables_of(workspace: Workspace, recipe: Recipe) -> list[tuple[Table, ...]]:
 
 
 def _setup(
-    workspace: Workspace, recipe: Recipe, model: Correlation, weights: Mapping[str, float]
+    workspace: Workspace, recipe: Recipe, model: Correlation, saved: Saved | None = None
 ) -> Setup:
-    tables = tables_of(workspace, recipe)
-    blocks = gather(recipe, model, tables, weights)
-    authors = workspace.authors(recipe.fluid.name)
-    return Setup(recipe, model, (), blocks, tuple(tables), weights=weights, authors=authors)
+    tables, authors = tables_of(workspace, recipe), workspace.authors(recipe.fluid.name)
+    setup = Setup(recipe, model, (), (), tuple(tables), authors=authors)
+    if saved:
+        setup = replace(
+            setup, varied=saved.varied, method=saved.method, loss=saved.loss, weights=saved.weights
+        )
+    blocks = gather(recipe, model, tables, setup.weights, (), setup.loss)
+    return without_undefined(replace(setup, blocks=blocks), model)
 
 
 def _comparison(workspace: Workspace, recipe: Recipe, published: bool) -> Fit:
@@ -148,7 +160,7 @@ def _comparison(workspace: Workspace, recipe: Recipe, published: bool) -> Fit:
 
 def _changed(today: Recipe, saved: Saved, setup: Setup) -> list[str]:
     reasons = []
-    if data_hash(setup.tables) != saved.data_hash:
+    if data_hash(setup) != saved.data_hash:
         rows = sum(len(table) for parts in setup.tables for table in parts)
         counts = f" ({saved.rows} rows when fitted, {rows} now)" * (rows != saved.rows)
         reasons.append(f"its data have changed{counts}")
@@ -156,9 +168,13 @@ def _changed(today: Recipe, saved: Saved, setup: Setup) -> list[str]:
         reasons.append(f"it is on {saved.recipe.fluid.scale_text}, and the fluid no longer is")
     if essence(today) != essence(saved.recipe):
         reasons.append("its recipe has changed")
-    for name in saved.model.form.constants:
-        if saved.constants.get(name) != today.fluid.constants.get(name):
-            reasons.append(f"{name} has changed in fluid.toml")
+    else:
+        used = names_in_use(today, saved.model.form.constants)
+        for name in dict.fromkeys([*saved.recipe.constants, *today.constants]):
+            if name in used and saved.recipe.constants.get(name) != today.constants.get(name):
+                reasons.append(f"{name} has changed in fluid.toml")
+    if saved.solved.joint and joint_settings(saved.recipe) != joint_settings(today):
+        reasons.append("[joint] has changed in fluid.toml")
     return reasons
 
 

@@ -41,7 +41,7 @@ class Workspace:
     """One look at a workspace: each file is read once, so make a new one to see later changes."""
 
     def __init__(self, root: str | PathLike[str], *, read_only: bool = False) -> None:
-        self.root = Path(root)
+        self.root = Path(root).absolute()
         self.read_only = read_only
         if not _is_workspace(self.root):
             raise InputError(

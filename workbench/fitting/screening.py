@@ -1,0 +1,65 @@
+"""A fit, with its authors' units questioned where new rows arrive or the fit goes badly."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.errors import FitError, InputError
+from workbench.fitting.judging.mistakes import unit_mistakes
+from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.scores import groups
+from workbench.fitting.single import solve_setup, without_uncertainties
+from workbench.fitting.solving.preparation import Setup
+from workbench.fluids.correlation import Correlation
+
+_POOR_FIT = 10.0  # RMS in per cent, above which each author's units are questioned
+_MAX_SUSPECTS = 12
+
+
+def fit_setup(setup: Setup, reference: Correlation | None = None) -> Fit:
+    """Return the fit. Rows are checked for mistaken units against `reference`, or each other."""
+    cautions = []
+    for block, parts in zip(setup.blocks, setup.tables, strict=True):
+        if reference and len(parts) > 1:
+            cautions += unit_mistakes(block, reference)
+    try:
+        fit = solve_setup(setup)
+    except FitError as error:
+        raise FitError(
+            "; ".join([str(error), *(cautions or _suspects(setup, reference))])
+        ) from None
+    poor = (fit.summary.rms_percent or 0) > _POOR_FIT or not fit.converged
+    if not cautions and poor and setup.blocks[0].spec.kind != "columns":
+        cautions = unit_mistakes(setup.blocks[0], fit.model) if setup.loss != "linear" else []
+        cautions = cautions or _suspects(setup, reference)
+    return replace(fit, cautions=(*cautions, *fit.cautions)) if cautions else fit
+
+
+def _suspects(setup: Setup, reference: Correlation | None) -> list[str]:
+    """Question each author's units, against `reference` or else a fit made without that author."""
+    block = setup.blocks[0]
+    found = unit_mistakes(block, reference) if reference else []
+    authors = groups(block.table)
+    if found or reference or len(authors) < 2 or setup.max_evaluations:
+        return found
+    if len(authors) > _MAX_SUSPECTS:
+        with suppress(FitError, InputError):
+            tough = replace(without_uncertainties(setup).blocks[0], robust=True)
+            robust = solve_setup(
+                replace(without_uncertainties(setup), loss="soft_l1", blocks=(tough,))
+            )
+            return unit_mistakes(block, robust.model)
+        return []
+    for (author_id, _), index in authors.items():
+        factors = np.ones(len(block.table))
+        factors[index] = 0
+        with suppress(FitError, InputError):
+            rest = solve_setup(
+                without_uncertainties(replace(setup, blocks=(block.reweighted(factors),)))
+            )
+            if (rest.summary.rms_percent or 0) < _POOR_FIT:
+                found += unit_mistakes(block, rest.model, author_id)
+    return found
