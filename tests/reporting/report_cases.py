@@ -12,7 +12,7 @@ from workbench.fitting.recipes.equations import own_form
 from workbench.fitting.recipes.fluid_info import FluidInfo
 from workbench.fitting.recipes.recipe import parse_recipe
 from workbench.fitting.recipes.section import Section
-from workbench.fitting.single import fit_setup
+from workbench.fitting.screening import fit_setup
 from workbench.fitting.solving.preparation import prepare
 
 ROOT = Path(__file__).parents[2]
