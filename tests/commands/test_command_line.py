@@ -176,3 +176,33 @@ def test_a_plain_fit_imports_no_heavy_library(empty):
     )
     assert finish(start(code=code)).strip() == ""
     assert "Usage" in finish(start("--help"))
+
+
+def test_a_surface_warns_of_states_that_are_not_a_single_fluid_phase():
+    surface = wb.current("propane/eos")
+    with pytest.warns(wb.WorkbenchWarning, match="two-phase"):
+        surface.predict(T=300, rho=2000)
+    with pytest.warns(wb.WorkbenchWarning, match="solid"):
+        surface.predict(T=88, P=6e7)
+
+
+def test_a_saturated_state_claims_no_uncertainty_that_belongs_to_another_fit(space, run):
+    wb.fit("propane/eos", save=True)
+    (state,) = run("eval", "propane", "--T", 300, "--saturated", "vapor", "--json").json
+    assert (state["u_P"], state["u_rho"]) == (None, None)
+    assert state["u_Cv"] > 0
+
+
+def test_every_column_of_a_check_has_its_unit(empty, run):
+    header = run("check", "ethane", "--loop", "--format", "csv").out.splitlines()[0]
+    assert all(name.endswith("]") for name in header.split(","))
+    assert run("report", "oxygen", "-o", "a.pdf").status == 2
+
+
+def test_a_plot_with_a_bootstrap_refits_published_coefficients(empty, run):
+    ran = run("plot", "ethane/liquid_density", "--bootstrap", 10, "-o", "a.png")
+    assert (ran.status, "needs a refit" in ran.err) == (0, True)
+
+
+def test_terms_may_be_chosen_that_leave_a_recipe_s_constant_idle(empty, run):
+    assert run("select", "ethane/bwr", "--terms", 6, "--json").fit["converged"]

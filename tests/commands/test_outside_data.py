@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from CoolProp.CoolProp import PropsSI
 from made_up import OUTSIDE, needs_outside
 
 import workbench as wb
@@ -19,8 +20,6 @@ pytestmark = needs_outside
 )
 def test_the_trc_files_refit_ethane_with_every_row_accounted_for(empty, run, name, file, old, new):
     """The counts are those of the files' lines. CoolProp's reference equation judges the curve."""
-    from CoolProp.CoolProp import PropsSI
-
     path = OUTSIDE / "tables" / file
     found = run("fit", f"ethane/{name}", "--data", path, "--loss", "soft_l1", "--json").fit
     assert found["converged"]
@@ -35,8 +34,6 @@ def test_the_trc_files_refit_ethane_with_every_row_accounted_for(empty, run, nam
 
 def test_one_thermoml_file_becomes_a_new_fluid(empty, run):
     """CoolProp's equation for R-236ea judges the curves."""
-    from CoolProp.CoolProp import PropsSI
-
     assert run("init", ".", "--from", "ethane").status == 0
     assert run("add", "r236ea", OUTSIDE / "thermoml" / "s10765-007-0369-6.xml").status == 0
     fits = {fit["name"]: fit for fit in run("fit", "r236ea", "--save", "--json").json["fits"]}
@@ -62,3 +59,19 @@ def test_a_fluid_takes_its_own_tables_from_a_thermoml_file(empty, run):
     ran = run("fit", "propane/vapor_pressure", "--data", path, "--json")
     assert ran.fit["n"] + len(ran.fit["excluded"]) == 81 + 8
     assert "63 rows of pvt data are not used" in ran.err
+
+
+def test_a_new_fluid_is_told_what_its_data_leave_open(empty, run):
+    """The file states no critical point, and has no densities of the compressed liquid."""
+    path = OUTSIDE / "thermoml" / "s10765-007-0369-6.xml"
+    wb.init(".", "oxygen")
+    wb.add("bare", path, constants={"Tc": 412.44})
+    assert "do not meet at one critical point" in run("fit", "bare").err
+    joint = run("fit", "bare", "--joint")
+    assert (joint.out.count("rhoc = "), "do not meet" in joint.err) == (1, False)
+    wb.add("whole", path, constants={"Tc": 412.44, "rhoc": "563 kg/m3"})
+    chosen = wb.select("whole/helmholtz", progress=False, save=True)
+    ran = run("eval", "whole", "--T", 300, "--P", 4e6, "--json")
+    off = abs(ran.json[0]["rho"] / PropsSI("Dmolar", "T", 300, "P", 4e6, "R236EA") - 1) > 0.02
+    assert not off or "uncertainty of the density" in ran.err
+    assert not off or any("do not settle" in text for text in chosen.warnings)

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from workbench.api.arguments import numbers, warn
 from workbench.api.prediction import predict
+from workbench.data import SI_UNITS
 from workbench.errors import InputError
 from workbench.fitting import Fit, Workspace
+from workbench.fitting.judging.coverage import UNSETTLED
 from workbench.fitting.judging.uncertainty import covariance_root, propagate
 from workbench.fitting.recipes.fluid_info import FluidInfo
 from workbench.fitting.storage import standing
@@ -38,8 +40,11 @@ class Sheet:
         from workbench.reporting.tables import render_columns
 
         units, mass = self.fluid.units, self.fluid.molar_mass
+        columns = self.columns
+        if format != "json":
+            columns = {_header(name): values for name, values in columns.items()}
         return render_columns(
-            self.title, self.columns, format, units=units, molar_mass=mass, notes=self.notes
+            self.title, columns, format, units=units, molar_mass=mass, notes=self.notes
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -47,6 +52,14 @@ class Sheet:
         import pandas as pd
 
         return pd.DataFrame(self.columns)
+
+
+def _header(name: str) -> str:
+    """Give a column such as H_clapeyron or H_deviation its unit."""
+    quantity, _, role = name.rpartition("_")
+    if name.removeprefix("u_") in SI_UNITS or quantity not in SI_UNITS:
+        return name
+    return f"{name} [{'%' if role == 'deviation' else SI_UNITS[quantity]}]"
 
 
 def provenance(fit: Fit) -> list[str]:
@@ -104,7 +117,14 @@ def _states(fluid: Fluid, fit: Fit, given: Columns, saturated: str | None) -> Co
         return {key: x for key, x in found.items() if x.dtype.kind == "f" and key not in given}
 
     columns = states(fluid, saturated=saturated, **given)
-    return columns | {f"u_{key}": u for key, u in propagate(fit, calculate).items()}
+    spread = propagate(fit, calculate)
+    if saturated and fit.model.form.needs and not (fit.solved and fit.solved.upstream_root):
+        # The boundary is that of other fits, of whose uncertainty this one knows nothing.
+        spread |= {key: u * np.nan for key, u in spread.items() if key in ("P", "rho", "Z")}
+    if loose := int(np.sum(spread.get("rho", 0.0) > UNSETTLED * columns["rho"])):
+        text = f"the standard uncertainty of the density is over {100 * UNSETTLED:g} %"
+        warn([f"{text} in {loose} of {len(columns['rho'])} states"], fit.name)
+    return columns | {f"u_{key}": u for key, u in spread.items()}
 
 
 def _completed(

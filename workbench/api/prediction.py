@@ -16,6 +16,9 @@ from workbench.fitting import Fit
 from workbench.fitting.comparing.blocks import ON_LIMIT, limits_of
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.judging.uncertainty import standard_uncertainty
+from workbench.fluids.correlation import Correlation
+
+_TWO_PHASE = "inside the two-phase region, where the equation gives no stable state"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +44,12 @@ class Prediction:
         return np.where(np.isnan(self.value), np.nan, u)
 
 
-def predict(fit: Fit, given: Mapping[str, Any], quantity: str | None = None) -> Prediction:
+def predict(
+    fit: Fit,
+    given: Mapping[str, Any],
+    quantity: str | None = None,
+    melting: Correlation | None = None,
+) -> Prediction:
     """Evaluate a fit. An equation of state that is given T and P returns the density."""
     model, form = fit.model, fit.model.form
     if fit.recipe.compare:
@@ -73,6 +81,15 @@ def predict(fit: Fit, given: Mapping[str, Any], quantity: str | None = None) -> 
         quantity, value = quantity or form.target, model(quantity, **inputs)
     value = np.where((flags == "") & np.isfinite(value), value, np.nan)
     flags[(flags == "") & np.isnan(value)] = "the equation has no value here"
+    if surface and not inverse:
+        from workbench.fluids.saturation import two_phase
+
+        with np.errstate(all="ignore"):
+            inside = two_phase(model, inputs["T"].ravel(), inputs["rho"].ravel())
+        flags[(flags == "") & inside.reshape(flags.shape)] = _TWO_PHASE
+    if surface and melting:
+        solid = {**inputs, quantity: value}.get("P", np.nan) > melting(T=inputs["T"]) * (1 + 1e-9)
+        flags[(flags == "") & solid] = "extrapolated into the solid"
     for name, (low, high) in model.range.items():
         x = {**inputs, quantity: value}.get(name)
         if x is not None:

@@ -13,6 +13,8 @@ from workbench.errors import FitError, InputError, suggest
 from workbench.fitting import Fit, Workspace, current
 from workbench.fitting.changes import Change
 from workbench.fitting.storage.saved import save
+from workbench.fitting.storage.standing import current_model, has_current
+from workbench.fluids.correlation import Correlation
 
 if TYPE_CHECKING:
     import lmfit
@@ -217,12 +219,21 @@ class Result:
         names = [name for name in self._fit.model.form.inputs if name not in inputs]
         if len(values) > len(names):
             raise InputError(f"{self.name} takes {' and '.join(self._fit.model.form.inputs)}")
-        found = predict(self._fit, {**dict(zip(names, values, strict=False)), **inputs}, quantity)
+        given = {**dict(zip(names, values, strict=False)), **inputs}
+        found = predict(self._fit, given, quantity, self._melting())
         if (found.flags != "").any():
             from workbench.fluids.fluid import describe_flags
 
             warn([describe_flags(found.flags.ravel())], self.name)
         return found
+
+    def _melting(self) -> Correlation | None:
+        """Return the melting line that bounds an equation of state, if the fluid has one."""
+        fluid, home = self._fit.recipe.fluid.name, self._workspace
+        name = f"{fluid}/melting"
+        if home and self._fit.model.form.is_surface and name in home.names(fluid):
+            return current_model(home, name) if has_current(home, name) else None
+        return None
 
     def _home(self) -> Workspace:
         """Return the workspace whose own recipe this is."""

@@ -107,6 +107,9 @@ def check_sheet(space: Workspace, name: str, test: str, published: bool) -> Shee
         columns |= consistency.clapeyron_heats(fluid, heats["T"], heats["Hvap"])
     else:
         title, columns = "heats of vaporization by Clapeyron", consistency.clapeyron_heats(fluid)
+        if np.isnan(columns["Hvap"]).all():
+            warn(["there are no measured or fitted heats of vaporization to compare"], fluid.name)
+            columns = {key: columns[key] for key in ("T", "Hvap_clapeyron")}
     notes = [
         f"RMS deviation in {key.removesuffix('_deviation')}: {rms:.3g} %."
         for key, d in columns.items()

@@ -166,7 +166,9 @@ def select(
         int | None, o.option("--terms", value="N", help="How many terms to choose.")
     ] = None,
     seed: o.Seed = 0,
-    save: Annotated[bool, o.option("--save", help="Write the choice into the recipe.")] = False,
+    save: Annotated[
+        bool, o.option("--save", help="Write the terms into the recipe, and save the fit.")
+    ] = False,
     json: o.Json = False,
     workspace: o.WorkspaceOption = None,
 ) -> None:

@@ -34,7 +34,10 @@ def note(messages: Iterable[str]) -> None:
 
 def format_of(given: str | None, path: Path | None) -> str:
     """Return the format asked for, or the one that the file's suffix implies."""
-    return given or _SUFFIXES.get(path.suffix.lower() if path else "", "text")
+    suffix = path.suffix.lower() if path else ""
+    if suffix in (".pdf", ".png", ".svg", ".xlsx", ".docx"):
+        raise InputError(f"{path}: a table is written as .txt, {', '.join(_SUFFIXES)}")
+    return given or _SUFFIXES.get(suffix, "text")
 
 
 def emit(text: str, path: Path | None = None) -> None:

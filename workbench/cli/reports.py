@@ -49,7 +49,9 @@ def plot(
         ),
     ] = "deviation",
     x: Annotated[str | None, o.option("--x", value="Q", help="The axis: T, P or rho.")] = None,
-    author: AuthorFilter = None,
+    author: Annotated[
+        str | None, o.option("--author", value="ID_OR_NAME", help="Draw the other authors grey.")
+    ] = None,
     limit: Annotated[
         float | None, o.option("--limit", value="L", help="Half the range of the deviation axis.")
     ] = None,
@@ -65,6 +67,9 @@ def plot(
     from workbench.reporting.plots import save_figure
 
     result = _one(context, name, published)
+    if bootstrap is not None and result.origin == "published" and not published:
+        note([f"{name}: a bootstrap needs a refit, so one is made and drawn instead"])
+        result = wb.fit(name, workspace=o.folder(context))
     draws = None if bootstrap is None else result.bootstrap(bootstrap, seed=seed, jobs=jobs)
     figure = result.plot(kind, x=x, author=author, limit=limit, dataset=dataset, bootstrap=draws)
     save_figure(figure, output)

@@ -10,10 +10,11 @@ import numpy as np
 from workbench.data import kind_of
 from workbench.errors import FitError, InputError, suggest
 from workbench.fitting.judging.result import Fit
+from workbench.fitting.progress import progress_bar
 from workbench.fitting.recipes.joint_settings import joint_section, with_joint_constraints
 from workbench.fitting.recipes.models import SHARED
 from workbench.fitting.recipes.section import Section
-from workbench.fitting.refit import Batch, own_options, refit_fluid, set_up
+from workbench.fitting.refit import JOINT_REMEDY, Batch, own_options, refit_fluid, set_up
 from workbench.fitting.single import finish, solve_plain
 from workbench.fitting.solving.minimise import Minimiser
 from workbench.fitting.solving.objective import Parameter, moved
@@ -23,6 +24,8 @@ from workbench.fitting.solving.weighting import Weighting, weighting_of
 from workbench.fitting.storage.workspace import Workspace
 
 _COMMON = (*SHARED, "Pc", "Pt")
+_MAX_EVALUATIONS = 500  # by default; each takes a good part of a second
+_QUIET_SECONDS = 3
 
 
 def refit_jointly(workspace: Workspace, fluid: str, options: Options) -> Batch:
@@ -32,10 +35,11 @@ def refit_jointly(workspace: Workspace, fluid: str, options: Options) -> Batch:
     section = workspace.fluid(fluid).section.table("joint")
     names = workspace.names(fluid)
     section.allow(["free", *(name.partition("/")[2] for name in names)])
-    versions = [name for name in names if _is_second_version(name)]
+    versions = [name for name in names if _is_second_version(name) and workspace.recipe(name).form]
     alone = replace(options, free=(), start={}, max_evaluations=None)
     batch = refit_fluid(workspace, fluid, alone, without=versions)
     batch.skipped |= dict.fromkeys(versions, "a second version, which a joint fit leaves alone")
+    batch.warnings = [text for text in batch.warnings if JOINT_REMEDY not in text]
     if batch.failed or not all(fit.converged for fit in batch.fits):
         return batch
     fits = {fit.name: fit for fit in batch.fits}
@@ -89,6 +93,7 @@ def _widened(workspace: Workspace, fit: Fit, free: Sequence[str], options: Optio
     """Return a fit's setup with more constants free and the joint fit's constraints."""
     recipe = with_joint_constraints(fit.recipe, fit.model)
     own = own_options(replace(options, free=list(dict.fromkeys(free))), recipe)
+    own = replace(own, max_evaluations=options.max_evaluations or _MAX_EVALUATIONS)
     upstream = {other.name: other for other in fit.model.upstream.values()}
     return replace(set_up(workspace, recipe, own, upstream, by_name=False), model=fit.model)
 
@@ -140,7 +145,8 @@ def _together(setups: Sequence[Setup], fits: Mapping[str, Fit]) -> list[Fit]:
     weightings = {name: _weightings(fits[name]) for name in by_name}
     weighted = [_weighted(setup) for setup in setups]
     sigmas = {name: [w.sigma for w in parts] for name, parts in weightings.items()}
-    outcome = Minimiser(weighted, parameters, bounds, sigmas).run(models)
+    with progress_bar("joint fit", True, unit=" steps", delay=_QUIET_SECONDS) as bar:
+        outcome = Minimiser(weighted, parameters, bounds, sigmas, bar.update).run(models)
     results: dict[str, Fit] = {}
     for setup in setups:
         fit = finish(setup, outcome, parameters, weightings[setup.model.name])

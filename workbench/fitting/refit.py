@@ -17,6 +17,7 @@ from workbench.fitting.storage.standing import current_model, has_current, table
 from workbench.fitting.storage.workspace import Workspace
 from workbench.fluids.correlation import Correlation
 
+JOINT_REMEDY = "fit one value with --joint"
 BY_NAME_ONLY = ("helmholtz",)  # too slow, and too much a choice, to refit with the whole fluid
 
 
@@ -77,6 +78,7 @@ def refit_fluid(
     if options.data and len(batch.warnings) == len(options.data):
         raise InputError(batch.warnings[0])
     check_authors(options, setups)
+    batch.warnings += _disagreements(batch.fits)
     return batch
 
 
@@ -142,6 +144,19 @@ def check_authors(options: Options, setups: Sequence[Setup]) -> None:
                 f'the ID "{author}" stands for several authors ({", ".join(sorted(names))}), '
                 "since IDs belong to their dataset; give the name"
             )
+
+
+def _disagreements(fits: Sequence[Fit]) -> list[str]:
+    """Point out a critical constant for which correlations have each fitted a value."""
+    found = []
+    for name in ("Tc", "rhoc"):
+        own = [f"{f.model.values[name]:.6g} in {f.name}" for f in fits if name in f.setup.varied]
+        if len(own) > 1:
+            found.append(
+                f"these curves do not meet at one critical point, as {name} is {', '.join(own)} "
+                f"(SI); give it in fluid.toml, or {JOINT_REMEDY}"
+            )
+    return found
 
 
 def _fit(workspace: Workspace, setup: Setup, cautions: Sequence[str] = ()) -> Fit:

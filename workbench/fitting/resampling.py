@@ -11,6 +11,7 @@ from workbench.errors import FitError, InputError
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.judging.result import Fit
 from workbench.fitting.judging.scores import Score, Summary, summarise
+from workbench.fitting.progress import progress_bar
 from workbench.fitting.single import solve_setup
 from workbench.fluids.correlation import Correlation
 
@@ -118,10 +119,11 @@ def _refit_all(
 ) -> list[Floats | str]:
     """Run the refits through joblib, on whatever backend the caller has configured."""
     from joblib import Parallel, delayed
-    from tqdm import tqdm
 
-    if fit.solved is None or not fit.converged:
-        raise InputError(f"{fit.name}: resampling needs a refit that has converged")
+    if fit.solved is None:
+        raise InputError(f"{fit.name}: published coefficients cannot be resampled; refit first")
+    if not fit.converged:
+        raise FitError(f"{fit.name} has not converged, so it is not resampled")
     if fit.solved.joint:
         raise InputError(f"{fit.name} is part of a joint fit; refit it alone to resample it")
     if jobs == 0:
@@ -130,7 +132,7 @@ def _refit_all(
     size = max(1, -(-len(draws) // _BATCHES))
     tasks = (delayed(_refit_some)(lean, draws[i : i + size]) for i in range(0, len(draws), size))
     ends: list[Floats | str] = []
-    with tqdm(total=len(draws), desc=str(label), unit="fit", disable=not label, leave=False) as bar:
+    with progress_bar(str(label), bool(label), total=len(draws), unit="fit") as bar:
         for batch in Parallel(n_jobs=jobs, return_as="generator")(tasks):
             ends += batch
             bar.update(len(batch))

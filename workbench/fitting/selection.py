@@ -19,6 +19,7 @@ from workbench.errors import FitError, InputError
 from workbench.fitting.banks import Bank, bank_of, plain_terms, selectable, with_series, with_terms
 from workbench.fitting.judging.result import Fit
 from workbench.fitting.linearised import Linearised, linearise
+from workbench.fitting.progress import progress_bar
 from workbench.fitting.recipes.section import Section
 from workbench.fitting.refit import refit_recipe
 from workbench.fitting.single import solve_setup
@@ -81,14 +82,12 @@ def select(
     options: Options | None = None,
 ) -> Selected:
     """Choose `terms` terms: by default as many as [selection] says, or as the recipe has now."""
-    from tqdm import tqdm
-
     recipe, options = workspace.recipe(name), options or Options()
     selectable(recipe)
     if options.method != "direct" or seed < 0:
         raise InputError("a selection needs the direct method, and a seed that is not negative")
     label = f"{name}: first fit"
-    with tqdm(desc=label, disable=not progress, leave=False, miniters=0, mininterval=0.5) as bar:
+    with progress_bar(label, progress, miniters=0) as bar:
 
         def show(stage: str, done: int, total: int) -> None:
             bar.set_description_str(f"{name}: {stage}", refresh=False)

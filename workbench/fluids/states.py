@@ -157,7 +157,10 @@ def _judge(fluid: Fluid, at: Located, columns: Columns) -> None:
     eos, route = fluid.eos, fluid.route
     if "U" not in eos.form.outputs:
         if "ideal_gas" not in route.parts:
-            at.note(at.sound, "no thermal properties: [route] names no ideal_gas")
+            remedy = "[route] names no ideal_gas"
+            if eos.form.name == "helmholtz_residual":
+                remedy = 'they need ideal_gas data, and form = "helmholtz"'
+            at.note(at.sound, f"no thermal properties: {remedy}")
             return
         for rows, text in _beyond(route.parts["ideal_gas"], {"T": at.T}):
             at.note(rows, text)

@@ -128,6 +128,7 @@ def _fields(name: str, terms: Terms, *constants: str) -> dict[str, Any]:
         "groups": groups,
         "coefficients": tuple(terms),
         "constants": ("R", *(["gamma"] if 0 in groups else []), *constants),
+        "defaults": {} if 0 in groups else {"gamma": 0.0},  # a recipe may still give it
         "bounds": {"gamma": (0.0, np.inf)} if 0 in groups else {},
     }
 

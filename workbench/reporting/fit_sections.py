@@ -151,6 +151,11 @@ def coefficients(fit: Fit, resampled: Mapping[str, float] | None = None) -> list
     entries = [c for c in fit.coefficients if c.name != "molar_mass"]
     if not entries:
         return []
+    form, numbers = fit.model.form, fit.model.values
+    # A residual function may name constants that the curve itself does without.
+    extra = [n for d in getattr(form, "definitions", {}).values() for n in d.names if n in numbers]
+    extra = [n for n in dict.fromkeys(extra) if n not in (*form.coefficients, *form.constants)]
+    entries += [Coefficient(name, numbers[name], None, False, True) for name in extra]
     style, local = coefficient_style(fit), fit.model.local
     values, errors, spreads = [], [], []
     for c in entries:

@@ -88,7 +88,10 @@ def _overview(fits: Sequence[Fit]) -> Table:
 
 def _laboratory(fits: Sequence[Fit], author: str) -> Table:
     lines = [(fit, s, a) for fit in fits for s in fit.scores for a in summaries_by(s, author)]
-    names = [f.name + (f", {s.quantity}" if len(f.scores) > 1 else "") for f, s, _ in lines]
+    names = [
+        f.name + (f", {s.quantity} of {s.block.spec.dataset}" if len(f.scores) > 1 else "")
+        for f, s, _ in lines
+    ]
     columns = [
         Column("Correlation", names, "text"),
         Column("Status", [fit_sections.status(fit) for fit, _, _ in lines], "text"),

@@ -59,10 +59,25 @@ def overview_blocks(
             columns.append(Column("Refitted", texts[len(fits) :], unit=label))
         columns.append(Column("Status", [fit_sections.status(fit) for fit in fits], "text"))
         note = "Deviations over the fitted rows; wRMS is the weighted RMS, √(Σw·d²/Σw)."
-        blocks.append(Table("", columns, [note]))
+        blocks.append(Table("", columns, [note, *_freed(fits)]))
     if skipped:
         blocks.append(Facts([(f"Skipped {name}:", reason) for name, reason in skipped.items()]))
     return blocks
+
+
+def _freed(fits: Sequence[Fit]) -> list[str]:
+    """Say which fits were made together, and which constants were fitted."""
+    groups = dict.fromkeys(fit.solved.joint for fit in fits if fit.solved and fit.solved.joint)
+    notes = [f"Fitted together: {', '.join(group)}." for group in groups]
+    users: dict[str, list[str]] = {}
+    for fit in fits:
+        for c in (c for c in fit.coefficients if c.constant and c.varied):
+            error = "" if c.stderr is None else f" ± {c.stderr:.2g}"
+            users.setdefault(f"{c.name} = {c.value:.7g}{error}", []).append(fit.name)
+    if users:
+        listed = (f"{text} ({x[0] if len(x) == 1 else 'shared'})" for text, x in users.items())
+        notes.append(f"Fitted constants, in SI: {'; '.join(listed)}.")
+    return notes
 
 
 def fit_summary(

@@ -11,6 +11,7 @@ import numpy as np
 from workbench.data import SetAside
 from workbench.fitting.comparing.blocks import NOT_TAKEN
 from workbench.fitting.comparing.comparisons import Floats
+from workbench.fitting.judging.coverage import unsettled
 from workbench.fitting.judging.scores import Mask, Score, Summary
 from workbench.fitting.judging.shape import unphysical
 from workbench.fitting.recipes.recipe import Recipe
@@ -176,6 +177,9 @@ class Fit:
                 x = score.block.rows[self.model.form.inputs[0]]
                 span = (float(x.min()), float(x.max()))
             found += unphysical(self.model, score.kind, span)
+            solved = self.solved
+            if self.model.form.is_surface and solved and solved.root is not None:
+                found += unsettled(self.model, self.setup.varied, solved.root)
         for score in self.scores:
             typical = score.summary.aad_percent or 0
             if self.solved and typical > _FAR_OFF and score.block.spec.residual != "absolute":
@@ -215,6 +219,7 @@ class Fit:
         if not solved.converged:
             fixable = [name for name in self.setup.varied if name not in self.model.form.linear]
             remedy = f"; the data may not settle {' or '.join(fixable)} (see --set)" * bool(fixable)
+            remedy = remedy or "; use fewer terms, or hold some coefficients at 0 (see --set)"
             found.append(f"the fit {solved.message}{remedy}")
         if solved.undetermined:
             found.append(
@@ -234,4 +239,8 @@ def _some(rows: Iterable[SetAside], what: str) -> str:
     rows = list(rows)
     more = f"; and {len(rows) - _LISTED} more, listed in the report" if len(rows) > _LISTED else ""
     count = "1 row is" if len(rows) == 1 else f"{len(rows)} rows are"
-    return f"{count} {what}: {'; '.join(map(str, rows[:_LISTED]))}{more}"
+    named = "; ".join(map(str, shown := rows[:_LISTED]))
+    if len(shown) > 1 and len({(row.source, row.reason) for row in shown}) == 1:
+        lines = ", ".join(str(row.line) for row in shown)
+        named = f"{shown[0].source}, lines {lines}: {shown[0].reason}"
+    return f"{count} {what}: {named}{more}"

@@ -165,7 +165,7 @@ def _form(section: Section, name: str, constants: Collection[str]) -> Form | Non
 def _check_names(section: Section, form: Form, own: Collection[str]) -> None:
     known = [*form.constants, *form.coefficients]
     if own:
-        section.table("constants").allow([*known, *DIMENSIONS], "constant")
+        section.table("constants").allow([*known, *form.defaults, *DIMENSIONS], "constant")
     section.table("start").allow(known, "coefficient")
     for name in section.texts("free"):
         if name not in known:

@@ -81,7 +81,10 @@ class Grid:
         slack, scale = self.measure(model, varied)
         usable = np.isfinite(slack)
         if not self.constraint.over and not usable.all():
-            raise InputError(f"{self.constraint.place}: the equation has no finite value there")
+            ends = (f"{x.at} = {model.values[x.at]:.10g}" for x in model.form.limits)
+            hint = "".join(f"; it ends at {end} (SI)" for end in ends)
+            where = f"{self.constraint.place} ({self.constraint.name})"
+            raise InputError(f"{where}: the equation has no finite value there{hint}")
         grid, scale = replace(self, fractions=self.fractions[:, usable]), scale[usable]
         return Term(model.name, len(scale), lambda _: lambda other: grid.slack(other)[0] / scale)
 

@@ -49,6 +49,7 @@ class Minimiser:
     parameters: Sequence[Parameter]
     bounds: Mapping[str, tuple[float, float]]  # by label
     sigmas: Sigmas
+    tick: Callable[[], object] = bool  # called at each step
 
     def run(self, models: Models, *, cold: bool = True) -> Outcome:
         """Minimise from `models`. From a `cold` start, densities are first only estimated."""
@@ -90,11 +91,16 @@ class Minimiser:
         objective = Objective(models, self.parameters, self._terms(models, make))
         names = [parameter.label for parameter in self.parameters]
         linear = np.array([p.name in models[p.owners[0]].form.linear for p in self.parameters])
+
+        def jacobian(x: Floats) -> Floats:
+            self.tick()
+            return objective.jacobian(x)
+
         problem = Problem(
             names=names,
             start=objective.start,
             residuals=objective.values,
-            jacobian=objective.jacobian,
+            jacobian=jacobian,
             nearly_linear=bool((linear | [p.logarithmic for p in self.parameters]).all()),
             linear=linear if self.affine() and linear.any() else None,
         )
