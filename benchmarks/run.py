@@ -46,13 +46,14 @@ def fit(data: object) -> wb.Result:
     return wb.fit(form="wagner25", data=data, constants={"Tc": TC, "Pc": PC})
 
 
-def race(ours: Job, theirs: Job, rounds: int) -> tuple[float, float]:
+def race(ours: Job, theirs: Job, rounds: int, calls: int = 1) -> tuple[float, float]:
     times = np.empty((rounds + 1, 2))
     for row in times:
         for side, job in enumerate((ours, theirs)):
             start = time.perf_counter()
-            job()
-            row[side] = time.perf_counter() - start
+            for _ in range(calls):
+                job()
+            row[side] = (time.perf_counter() - start) / calls
     return tuple(times[1:].min(axis=0))
 
 
@@ -64,7 +65,7 @@ def peers() -> Iterator[tuple[str, str, str, tuple[float, float]]]:
     frame, model = made_up(80), lmfit.Model(wagner)
     T, P = frame.to_numpy().T
     start = model.make_params(a=-7, b=1.5, c=-2, d=-2)
-    times = race(lambda: fit(frame), lambda: model.fit(P, start, T=T, weights=1 / P), 300)
+    times = race(lambda: fit(frame), lambda: model.fit(P, start, T=T, weights=1 / P), 60, 10)
     yield "wagner25 on 80 points", "lmfit.Model.fit", "0.5", times
 
     propane, random = wb.load("propane", published=True), np.random.default_rng(0)
@@ -101,7 +102,7 @@ def scaling(folder: Path) -> Iterator[tuple[str, str, str, tuple[float, float]]]
         ("Fitting and reporting as CSV", lambda frame: fit(frame).report("csv"), frames),
     ):
         large, small = (lambda job=job, x=x: job(x) for x in inputs)
-        yield f"{name} 200,000 rows", "20,000 rows", "12", race(large, small, 3)
+        yield f"{name} 200,000 rows", "20,000 rows", "12", race(large, small, 5)
 
 
 def main() -> None:

@@ -31,7 +31,7 @@ def fit_setup(setup: Setup, reference: Correlation | None = None) -> Fit:
         raise FitError(
             "; ".join([str(error), *(cautions or _suspects(setup, reference))])
         ) from None
-    poor = (fit.summary.rms_percent or 0) > _POOR_FIT or not fit.converged
+    poor = not fit.converged or (not fit.is_close and (fit.summary.rms_percent or 0) > _POOR_FIT)
     if not cautions and poor and setup.blocks[0].spec.kind != "columns":
         cautions = unit_mistakes(setup.blocks[0], fit.model) if setup.loss != "linear" else []
         cautions = cautions or _suspects(setup, reference)

@@ -25,6 +25,7 @@ WEIGHT_CONVENTION = "a weight multiplies the residual: the fit minimises Σ(w·r
 OUTLIER_LIMIT = 4.0  # in robust standard deviations of the weighted residuals
 _FEWEST_FOR_OUTLIERS = 8
 _LISTED = 3
+_CLOSE = 0.05  # a fraction
 _FAR_OFF = 25.0  # per cent
 
 
@@ -89,6 +90,16 @@ class Fit:
     def converged(self) -> bool:
         """Published coefficients count as converged."""
         return self.solved is None or self.solved.converged
+
+    @cached_property
+    def is_close(self) -> bool:
+        """Whether χ² alone shows every row within a few per cent, so that none need be scored."""
+        (block, *more), setup = self.setup.blocks, self.setup
+        if self.origin != "refit" or not self.solved or more or block.comparison.implicit:
+            return False
+        plain = (setup.method, setup.loss, block.spec.residual) == ("direct", "linear", "relative")
+        least = _CLOSE * float(block.table.columns["weight"].min())
+        return plain and self.weightings[0].sigma is None and self.solved.chi_square < least**2
 
     @cached_property
     def scores(self) -> tuple[Score, ...]:
@@ -181,14 +192,14 @@ class Fit:
             if self.model.form.is_surface and solved and solved.root is not None:
                 found += unsettled(self.model, self.setup.varied, solved.root)
         for score in self.scores:
-            typical = score.summary.aad_percent or 0
+            typical = 0 if self.is_close else score.summary.aad_percent or 0
             if self.solved and typical > _FAR_OFF and score.block.spec.residual != "absolute":
                 found.append(
                     f"the curve misses its {score.quantity} data by {typical:.3g} % on average"
                 )
             if unforeseen := [row for row in score.table.set_aside if not self._foreseen(row)]:
                 found.append(_some(unforeseen, "set aside"))
-            if score.without_value:
+            if not self.is_close and score.without_value:
                 found.append(_some(score.without_value, "left out of the statistics"))
         return list(dict.fromkeys(found))
 

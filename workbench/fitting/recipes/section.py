@@ -106,6 +106,8 @@ class Section:
 
     def texts(self, key: str) -> tuple[str, ...]:
         """Return a list of texts."""
+        if key not in self.raw:
+            return ()
         values = self._get(key, [], list | tuple, 'a list, such as ["a", "b"]')
         if not all(isinstance(value, str) for value in values):
             raise self.error(key, "each item must be text in quotes")
@@ -113,12 +115,14 @@ class Section:
 
     def table(self, key: str) -> Section:
         """Return a table, which is empty if it is absent."""
-        raw = self._get(key, {}, Mapping, "a table of keys and values")
+        raw = self._get(key, {}, Mapping, "a table of keys and values") if key in self.raw else {}
         return Section(raw, self.file, f"{self.path}{key}.", self.source)
 
     def tables(self, key: str) -> list[Section]:
         """Return a list of tables. A single table counts as a list of one."""
-        items = self.raw.get(key, [])
+        if key not in self.raw:
+            return []
+        items = self.raw[key]
         items = [items] if isinstance(items, Mapping) else items
         if not isinstance(items, list | tuple) or not all(isinstance(x, Mapping) for x in items):
             raise self.error(key, f"must be tables, each under [[{key}]]")

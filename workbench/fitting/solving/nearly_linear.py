@@ -51,7 +51,8 @@ def solve_nearly_linear(setup: Setup) -> Outcome | None:
             """Return the residuals, with their derivatives by the right side as imaginary parts."""
             if last[0] != x.tobytes():
                 scope[RIGHT_SIDE] = A @ x + (b + 1j * STEP)
-                value = form.inverse.evaluate(scope) * factor + offset
+                value = form.inverse.evaluate(scope)
+                value = value * factor + offset if model.units else value
                 last[:] = x.tobytes(), residual(value, value)
             return last[1]
 
