@@ -1,5 +1,7 @@
 """The constants that have a dimension, and so are held in SI whatever unit they were given in."""
 
+from math import isfinite
+
 from workbench.data import parse_value
 from workbench.errors import InputError
 
@@ -46,6 +48,6 @@ def parse_constant(name: str, value: object, molar_mass: float | None) -> float:
             raise InputError(
                 f'"{name}" must be a plain number, in the units of its equation, not {value!r}'
             ) from None
-    if number - number != 0:
+    if not isfinite(number):
         raise InputError(f'"{name}" must be finite, not {value!r}')
     return number

@@ -16,7 +16,7 @@ from workbench.forms.quadrature import integral
 
 def require_eos(eos: Correlation) -> None:
     """Refuse a correlation that is not an equation of state."""
-    if set(eos.form.inputs) != {"T", "rho"} or "P" not in eos.form.outputs:
+    if not eos.form.is_surface:
         raise InputError(f"{eos.name} is not an equation of state: it must give P from T and rho")
 
 
