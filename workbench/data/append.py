@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 from workbench.data.columns import DERIVED
 from workbench.data.convert import Parsed, column_unit, uncertainty_factor
 from workbench.data.dataset import AUTHOR_COLUMNS, Author, parse_authors, parse_dataset
-from workbench.data.dialects import ALIGNED, SPACES, split_rows
+from workbench.data.dialects import ALIGNED, SPACES, rows_in_lines
 from workbench.data.grid import number_text
 from workbench.data.headers import Column, parse_header
 from workbench.data.quantities import KINDS, SI_UNITS
@@ -142,11 +141,9 @@ def _cells(values: NDArray[Any], decimal: str) -> list[str]:
 def _widened(text: str, old: Parsed, headers: list[str]) -> str:
     """Add headers at the end of the header's line, and empty cells at the end of each row."""
     delimiter, width = old.grid.delimiter, len(old.grid.headers) + len(headers)
-    lines = io.StringIO(text, newline="").readlines()
-    rows = list(split_rows(text.encode(), delimiter, old.grid.source))
-    ends = [line - 1 for line, _, _ in rows[1:]] + [len(lines)]
+    lines, rows = rows_in_lines(text, delimiter, old.grid.source)
     data_lines = set(old.grid.lines.tolist())
-    for (line, cells, _), end in zip(rows, ends, strict=True):
+    for line, end, cells in rows:
         if line == old.grid.header_line or cells == list(old.grid.headers):
             more = delimiter + csv_line(headers, delimiter)
         elif line in data_lines:

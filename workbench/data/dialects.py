@@ -50,6 +50,16 @@ def split_rows(data: bytes, delimiter: str, source: str) -> Iterator[Row]:
         yield number, cells, hidden
 
 
+def rows_in_lines(
+    text: str, delimiter: str, source: str
+) -> tuple[list[str], list[tuple[int, int, list[str]]]]:
+    """Return a text's lines with their endings, and each row's first line, last line and cells."""
+    lines = io.StringIO(text, newline="").readlines()
+    rows = list(split_rows(text.encode(), delimiter, source))
+    ends = [line - 1 for line, _, _ in rows[1:]] + [len(lines)]
+    return lines, [(line, end, cells) for (line, cells, _), end in zip(rows, ends, strict=True)]
+
+
 def too_wide(source: str, line: int) -> InputError:
     """Return the error for a row that is past the limit on columns."""
     return InputError(

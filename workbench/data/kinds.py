@@ -15,7 +15,7 @@ from workbench.data.table import Table, text_column
 from workbench.errors import InputError
 
 # The kinds that a measured quantity gives away, in the order in which tables are returned.
-_MEASURED = {
+MEASURED = {
     "B": "second_virial",
     "C": "third_virial",
     "Hvap": "heat_of_vaporization",
@@ -98,9 +98,9 @@ def by_kind(table: Table, plan: Plan, options: ReadOptions, stem: str, where: st
         )
     hints = [column.kind for column in plan.columns if column.kind]
     preferred = [k for k in (options.default_kind, kind_of(stem.lower())) if k]
-    measured = [kind for name, kind in _MEASURED.items() if name in columns]
+    measured = [kind for name, kind in MEASURED.items() if name in columns]
     if "ideal_gas" in hints:
-        measured = ["ideal_gas" if kind == _MEASURED["Cp"] else kind for kind in measured]
+        measured = ["ideal_gas" if kind == MEASURED["Cp"] else kind for kind in measured]
     found = [as_kind(table, kind, plan, where) for kind in measured if not missing(table, kind)]
     # Beside a heat capacity or the like, a density with no pressure only gives the state.
     gives_state = any("rho" in group for part in found for group in KINDS[part.kind])
@@ -217,7 +217,7 @@ def _separated(tables: list[Table]) -> list[Table]:
     result = []
     for table in tables:
         own = {name for group in KINDS[table.kind] for name in group}
-        foreign = {name for name in (*_MEASURED, "U", "H", "S") if name not in own}
+        foreign = {name for name in (*MEASURED, "U", "H", "S") if name not in own}
         if table.kind in ("vapor_pressure", "melting", "heat_of_vaporization"):
             foreign.add("rho")
         if table is tables[0]:

@@ -48,10 +48,8 @@ def read_columns(
     """
     symbols = frozenset(names)
     reading = _read(source, options, symbols, partial(_columns, options=options, names=symbols))
-    tables = [table for table in reading.tables if symbols & table.columns.keys()]
-    most = max((len(symbols & table.columns.keys()) for table in tables), default=0)
-    tables = [table for table in tables if len(symbols & table.columns.keys()) == most]
-    tables = tables or list(reading.tables)
+    most = max((len(symbols & table.columns.keys()) for table in reading.tables), default=0)
+    tables = [table for table in reading.tables if len(symbols & table.columns.keys()) == most]
     if len(tables) != 1:
         label = Path(source).name if isinstance(source, str | os.PathLike) else FRAME
         raise InputError(

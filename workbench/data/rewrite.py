@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Collection, Mapping
 
 from workbench.data.append import csv_line
 from workbench.data.convert import column_unit
 from workbench.data.dataset import parse_dataset
-from workbench.data.dialects import ALIGNED, SPACES, split_rows
+from workbench.data.dialects import ALIGNED, SPACES, rows_in_lines
 from workbench.errors import InputError
 
 _MARK = "regenerated; first given as "
@@ -34,10 +33,8 @@ def replace_values(
             f'{label}: regenerating needs a CSV with the columns {quantity} and "note"'
         )
     unit = column_unit(columns[places[quantity]], molar_mass, label)
-    lines = io.StringIO(text, newline="").readlines()
-    rows = list(split_rows(text.encode(), delimiter, label))
-    ends = [line - 1 for line, _, _ in rows[1:]] + [len(lines)]
-    for (line, cells, _), end in zip(rows, ends, strict=True):
+    lines, rows = rows_in_lines(text, delimiter, label)
+    for line, end, cells in rows:
         if line not in values:
             continue
         cells = cells + [""] * (len(columns) - len(cells))

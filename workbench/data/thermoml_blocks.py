@@ -10,6 +10,7 @@ import numpy as np
 
 from workbench.data.grid import SEPARATOR, Cells, Grid, NotATableError
 from workbench.data.headers import coverage_factor, parse_header
+from workbench.data.kinds import MEASURED
 from workbench.data.numbers import parse_number
 from workbench.errors import InputError
 
@@ -23,17 +24,7 @@ _PROPERTIES = {
     "Solid-liquid equilibrium temperature": "T",
     "Molar enthalpy of vaporization or sublimation": "Hvap",
 }
-_KINDS = {
-    "B": "second_virial",
-    "C": "third_virial",
-    "Hvap": "heat_of_vaporization",
-    "Csat": "saturated_heat_capacity",
-    "Cv": "isochoric_heat_capacity",
-    "Cp": "isobaric_heat_capacity",
-    "sound_speed": "sound_speed",
-    "dielectric": "dielectric",
-    "Z": "pvt",
-}
+_KINDS = {**MEASURED, "Z": "pvt"}
 _FLUID_PHASES = {
     "Liquid": "liquid",
     "Gas": "vapor",
