@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 Tone = Literal["", "good", "caution", "bad", "note"]
@@ -88,7 +89,7 @@ class Column:
         """Whether it is aligned to the right."""
         return self.content in ("number", "exact")
 
-    @property
+    @cached_property
     def parts(self) -> list[tuple[str, str]] | None:
         """Each cell cut before its decimal point, if right-aligning would not line them up."""
         if not self.numeric:
@@ -126,6 +127,11 @@ def printable(text: Text) -> str:
     return _UNPRINTABLE.sub(
         lambda found: " " if found[0] in "\t\n\r" else ascii(found[0])[1:-1], str(text)
     )
+
+
+def flattened(text: str) -> str:
+    """Return text on one line, with one space for each run of blanks and control characters."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
 def filled(*columns: Column) -> list[Column]:

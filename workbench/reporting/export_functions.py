@@ -21,6 +21,7 @@ from workbench.forms.formula import Formula
 from workbench.forms.goodwin_eos_base import ON_TEMPERATURES, GoodwinEquation
 from workbench.forms.quadrature import NODES, gauss
 from workbench.reporting import export_runtime as runtime
+from workbench.reporting.document import flattened
 from workbench.reporting.export_trace import Symbol, Trace, literal, temporaries
 
 _WIDTH = 96
@@ -54,8 +55,7 @@ def identifiers(symbols: Iterable[str]) -> dict[str, str]:
 
 def printable(text: str) -> str:
     """Return a user's text on one line, such that it cannot end a docstring or a comment."""
-    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
-    return text.replace("\\", "\\\\").replace('"', '\\"')
+    return flattened(text).replace("\\", "\\\\").replace('"', '\\"')
 
 
 def numbers_of(model: Correlation) -> dict[str, float]:

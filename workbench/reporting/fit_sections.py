@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +21,7 @@ from workbench.reporting.document import (
     Block,
     Column,
     Equation,
+    Items,
     Paragraph,
     Table,
     Tone,
@@ -73,6 +74,13 @@ def trust(fit: Fit, more_warnings: int = 0) -> Paragraph:
     tone: Tone = "bad" if not fit.converged or missed else "caution" if warnings else "good"
     lead = {"bad": "Do not use:", "caution": "Use with care:", "good": "Checks passed:"}[tone]
     return Paragraph(sentence(", ".join(parts)), tone, lead)
+
+
+def messages(fit: Fit, more_warnings: Sequence[str] = ()) -> list[Block]:
+    """Return the list of warnings and notices, if there are any."""
+    items = [f"Warning: {sentence(text)}" for text in (*fit.warnings, *more_warnings)]
+    items += [f"Notice: {sentence(text)}" for text in fit.notices]
+    return [Items(items)] if items else []
 
 
 def provenance(fit: Fit) -> list[tuple[str, str]]:

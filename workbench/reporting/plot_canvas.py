@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from workbench.errors import InputError
+from workbench.reporting.document import flattened
 from workbench.reporting.plot_ticks import MinorTicks
 
 WIDTH = 6.7  # inches: two columns of a journal
@@ -41,7 +42,7 @@ def render(figure: Figure, format: str, dpi: float = 300) -> bytes:
 
 def one_line(text: str, longest: int = _LONGEST_TEXT) -> str:
     """Return a user's text as one printable line of limited length."""
-    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    text = flattened(text)
     return text if len(text) <= longest else text[: longest - 1] + "…"
 
 

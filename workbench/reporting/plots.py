@@ -82,7 +82,6 @@ def kinds_for(fit: Fit, score: Score | None = None) -> list[str]:
     """Return the kinds of plot that apply to one of a fit's scores, by default the first."""
     score, form = score or fit.scores[0], fit.model.form
     rows = len(score.table) > 0
-    surface = form.kind == "pvt" and form.target == "P" and form.inputs == ("T", "rho")
     line = len(form.inputs) == 1 and form.inputs[0] in fit.model.range
     placed = [name for name in ("P", "rho") if np.isfinite(score.table.columns.get(name, [])).any()]
     in_temperature = score.kind != "columns" and ("T" in score.others or score.quantity == "T")
@@ -92,7 +91,7 @@ def kinds_for(fit: Fit, score: Score | None = None) -> list[str]:
         "residual": rows and not fit.recipe.compare and score.residual_function is not None,
         "panels": form.kind == "pvt" and "T" in score.table.columns and bool(placed),
         "compare": (rows or line) and not fit.recipe.compare,
-        "map": surface and (bool(placed) or not rows),
+        "map": form.kind == "pvt" and form.is_surface and (bool(placed) or not rows),
         "curve": rows or line,
     }
     return [kind for kind in PLOT_KINDS if applies[kind]]

@@ -10,17 +10,7 @@ from workbench.reporting import author_sections, fit_sections, point_sections
 from workbench.reporting.as_csv import to_csv
 from workbench.reporting.columns import point_columns, stacked
 from workbench.reporting.digits import percent_cells
-from workbench.reporting.document import (
-    Block,
-    Column,
-    Facts,
-    Figure,
-    Heading,
-    Items,
-    Paragraph,
-    Table,
-    sentence,
-)
+from workbench.reporting.document import Block, Column, Facts, Figure, Heading, Paragraph, Table
 from workbench.reporting.formats import FORMATS, check_format, render
 from workbench.reporting.laboratory import has_rows, resolve_author, summaries_by
 from workbench.reporting.records import fit_record, to_json
@@ -104,11 +94,7 @@ def _laboratory(fits: Sequence[Fit], author: str) -> Table:
 
 
 def _fit(fit: Fit, author: str | None, level: int, *, plots: bool) -> list[Block]:
-    blocks: list[Block] = [fit_sections.trust(fit)]
-    messages = [f"Warning: {sentence(text)}" for text in fit.warnings]
-    messages += [f"Notice: {sentence(text)}" for text in fit.notices]
-    if messages:
-        blocks.append(Items(messages))
+    blocks: list[Block] = [fit_sections.trust(fit), *fit_sections.messages(fit)]
     facts = [*author_sections.deviations(fit), *fit_sections.provenance(fit)]
     facts += fit_sections.procedure(fit)
     blocks.append(Facts([*facts, ("Note", fit.recipe.note)] if fit.recipe.note else facts))

@@ -96,10 +96,8 @@ def fit_summary_html(
 ) -> str:
     """Return the same for a notebook, with the warnings and notices listed."""
     title, trust, *rest = _summary(fit, None, change, bootstrap)
-    messages = [f"Warning: {x}" for x in (*fit.warnings, *(change.warnings if change else ()))]
-    messages += [f"Notice: {x}" for x in fit.notices]
-    listed = [Items([sentence(text) for text in messages])] if messages else []
-    return to_fragment([title, trust, *listed, *rest])
+    messages = fit_sections.messages(fit, change.warnings if change else ())
+    return to_fragment([title, trust, *messages, *rest])
 
 
 def validation_text(fit: Fit, held_out: Sequence[HeldOut]) -> str:
