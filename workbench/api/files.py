@@ -53,15 +53,12 @@ class Contents:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
-        tables = []
-        for table in self._reading.tables:
-            columns = _filled(table)
-            cells = zip(*(column.tolist() for column in columns.values()), strict=True)
-            rows = [
-                {k: None if x != x else x for k, x in zip(columns, row, strict=True)}
-                for row in cells
-            ]
-            tables.append({**_facts(table), "n": len(table), "rows": rows})
+        from workbench.reporting.records import row_records
+
+        tables = [
+            {**_facts(table), "n": len(table), "rows": row_records(_filled(table))}
+            for table in self._reading.tables
+        ]
         return {"tables": tables, "skipped": self.skipped, "notices": self.notices}
 
     def __repr__(self) -> str:

@@ -24,7 +24,7 @@ from workbench.errors import InputError
 from workbench.fitting import Fit, Options, Workspace, refit_fluid
 from workbench.fitting.adhoc import fit_form, variant
 from workbench.fitting.changes import changes
-from workbench.fitting.refit import refit_recipe
+from workbench.fitting.refit import disagreements, refit_recipe
 from workbench.fitting.storage import standing
 from workbench.fitting.storage.sources import read_for
 
@@ -190,6 +190,7 @@ def _fit_fluid(space: Workspace, fluid: str, options: Options, joint: bool) -> R
         batch = refit_jointly(space, fluid, options)
     else:
         batch = refit_fluid(space, fluid, options)
+        batch.warnings += disagreements(batch.fits)
     names = {fit.name for fit in batch.fits}
     results = [_refitted(space, fit, names) for fit in batch.fits]
     warn([*batch.warnings, *batch.failed.values()])

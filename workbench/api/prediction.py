@@ -13,7 +13,7 @@ from workbench.api.arguments import numbers
 from workbench.data import SI_UNITS
 from workbench.errors import InputError, suggest
 from workbench.fitting import Fit
-from workbench.fitting.comparing.blocks import ON_LIMIT, limits_of
+from workbench.fitting.comparing.blocks import at_limit, limits_of
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.judging.uncertainty import standard_uncertainty
 from workbench.fluids.correlation import Correlation
@@ -106,7 +106,7 @@ def _refuse(fit: Fit, inputs: dict[str, Floats], flags: NDArray[Any]) -> None:
     for limit in limits_of(spec, fit.model):
         if limit.at in values and limit.input in inputs:
             end, x = values[limit.at], inputs[limit.input]
-            x = inputs[limit.input] = np.where(np.abs(x - end) <= ON_LIMIT * abs(end), end, x)
+            on, beyond = at_limit(limit, end, x)
+            inputs[limit.input] = np.where(on, end, x)
             side, unit = "above" if limit.upper else "below", SI_UNITS.get(limit.input, "")
-            beyond = x > end if limit.upper else x < end
             flags[beyond] = f"{limit.input} is {side} {limit.at} = {end:.10g} {unit}".strip()

@@ -154,7 +154,7 @@ class Result:
         """Return the entry that `--json` prints."""
         from workbench.reporting.records import fit_record
 
-        return {**fit_record(self._fit, change=self._change), "warnings": self.warnings}
+        return fit_record(self._fit, change=self._change)
 
     def bootstrap(
         self, samples: int = 200, *, seed: int = 0, jobs: int | None = None, progress: bool = True
@@ -220,15 +220,16 @@ class Result:
         if len(values) > len(names):
             raise InputError(f"{self.name} takes {' and '.join(self._fit.model.form.inputs)}")
         given = {**dict(zip(names, values, strict=False)), **inputs}
-        found = predict(self._fit, given, quantity, self._melting())
+        found = predict(self._fit, given, quantity, self._melting)
         if (found.flags != "").any():
             from workbench.fluids.fluid import describe_flags
 
             warn([describe_flags(found.flags.ravel())], self.name)
         return found
 
+    @cached_property
     def _melting(self) -> Correlation | None:
-        """Return the melting line that bounds an equation of state, if the fluid has one."""
+        """The melting line that bounds an equation of state, if the fluid has one."""
         fluid, home = self._fit.recipe.fluid.name, self._workspace
         name = f"{fluid}/melting"
         if home and self._fit.model.form.is_surface and name in home.names(fluid):

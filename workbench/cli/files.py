@@ -1,7 +1,7 @@
 """The commands that look at files or add to a workspace: list, read, init and add."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -20,36 +20,27 @@ def list_correlations(
 ) -> None:
     """List the correlations, or the forms."""
     from workbench.api.files import form_inventory, inventory
-    from workbench.fitting import Workspace
     from workbench.reporting.tables import render_columns
 
     if forms:
         title, columns = "Forms", form_inventory()
     else:
-        space = Workspace.find(o.folder(context))
+        space = o.space(context)
         where = "the package's own read-only copy" if space.read_only else str(space.root)
         title, columns = f"Correlations in {where}", inventory(space, fluid)
     emit(render_columns(title, columns, "json" if json else "text"))
 
 
+@o.reads_files
 def read(
     context: typer.Context,
     file: Annotated[str, o.argument("FILE", "CSV, TSV, columns of text, xlsx or ThermoML.")],
     json: o.Json = False,
     workspace: o.WorkspaceOption = None,
-    kind: o.Kind = None,
-    columns: o.Columns = None,
-    unit: o.Units = None,
-    sheet: o.Sheet = None,
-    compound: o.Compound = None,
-    scale: o.Scale = None,
-    molar_mass: o.MolarMass = None,
-    author: o.Author = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
+    **reading: Any,
 ) -> None:
     """Show how a file is understood, in molar SI."""
-    contents = wb.read(file, workspace=o.folder(context), **o.reading(context))
+    contents = wb.read(file, workspace=o.folder(context), **reading)
     note(contents.notices)
     if json:
         emit_json(contents.to_dict())
@@ -73,22 +64,14 @@ def init(
     emit(f"{folder} is a workspace; {written}")
 
 
+@o.reads_files
 def add(
     context: typer.Context,
     fluid: Annotated[str, o.argument("FLUID", "A fluid of the workspace, or a new one.")],
     files: Annotated[list[str], o.argument("FILE...", "What to add.")],
     constants: o.Constants = None,
     workspace: o.WorkspaceOption = None,
-    kind: o.Kind = None,
-    columns: o.Columns = None,
-    unit: o.Units = None,
-    sheet: o.Sheet = None,
-    compound: o.Compound = None,
-    scale: o.Scale = None,
-    molar_mass: o.MolarMass = None,
-    author: o.Author = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
+    **reading: Any,
 ) -> None:
     """Add a file's rows to a fluid's datasets.
 
@@ -97,8 +80,6 @@ def add(
     if "/" in fluid:
         raise InputError(f'name the fluid alone, not "{fluid}"; --kind says what the rows are')
     given = o.pairs(constants, "--set")
-    written = wb.add(
-        fluid, files, constants=given, workspace=o.folder(context), **o.reading(context)
-    )
+    written = wb.add(fluid, files, constants=given, workspace=o.folder(context), **reading)
     note(written.notices)
     emit(repr(written))

@@ -23,6 +23,7 @@ Exclude = Annotated[
 ]
 
 
+@o.reads_files
 def fit(
     context: typer.Context,
     name: Annotated[
@@ -60,16 +61,7 @@ def fit(
     save: o.Save = False,
     json: o.Json = False,
     workspace: o.WorkspaceOption = None,
-    kind: o.Kind = None,
-    columns: o.Columns = None,
-    unit: o.Units = None,
-    sheet: o.Sheet = None,
-    compound: o.Compound = None,
-    scale: o.Scale = None,
-    molar_mass: o.MolarMass = None,
-    author: o.Author = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
+    **reading: Any,
 ) -> None:
     """Refit correlations, or fit a form to a file.
 
@@ -77,9 +69,7 @@ def fit(
     written without --save.
     """
     if save:
-        from workbench.fitting import Workspace
-
-        Workspace.find(o.folder(context)).check_writable()
+        o.space(context).check_writable()
     found = wb.fit(
         name,
         form=form,
@@ -95,7 +85,7 @@ def fit(
         joint=joint,
         max_evaluations=max_evaluations,
         workspace=o.folder(context),
-        **o.reading(context),
+        **reading,
     )
     single = isinstance(found, wb.Result)
     results = wb.Results([found]) if single else found
@@ -111,6 +101,7 @@ def fit(
     _finish(results, content, save)
 
 
+@o.reads_files
 def validate(
     context: typer.Context,
     name: o.OneName,
@@ -122,23 +113,14 @@ def validate(
     jobs: o.Jobs = None,
     json: o.Json = False,
     workspace: o.WorkspaceOption = None,
-    kind: o.Kind = None,
-    columns: o.Columns = None,
-    unit: o.Units = None,
-    sheet: o.Sheet = None,
-    compound: o.Compound = None,
-    scale: o.Scale = None,
-    molar_mass: o.MolarMass = None,
-    author: o.Author = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
+    **reading: Any,
 ) -> None:
     """Predict each author from a fit made without them."""
-    from workbench.fitting import Workspace, resampling
+    from workbench.fitting import resampling
     from workbench.reporting.records import held_out_record
     from workbench.reporting.summary import validation_text
 
-    Workspace.find(o.folder(context)).recipe(name)
+    o.space(context).recipe(name)
     result = wb.fit(
         name,
         data=data,
@@ -147,7 +129,7 @@ def validate(
         free=free or (),
         exclude=exclude or (),
         workspace=o.folder(context),
-        **o.reading(context),
+        **reading,
     )
     note(result.notices)
     if not result.converged:

@@ -1,12 +1,17 @@
 """Options that several commands share."""
 
-from collections.abc import Mapping, Sequence
+import inspect
+from collections.abc import Callable, Sequence
+from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from workbench.errors import InputError
+
+if TYPE_CHECKING:
+    from workbench.fitting import Workspace
 
 
 def option(*names: str, value: str | None = None, help: str) -> Any:
@@ -59,38 +64,45 @@ Jobs = Annotated[
     int | None, option("--jobs", value="N", help="Processes to resample in; -1 for every core.")
 ]
 
-Kind = Annotated[
-    str | None, option("--kind", value="KIND", help="The kind of data, such as liquid_density.")
-]
-Columns = Annotated[
-    str | None,
-    option(
+# What a file does not say for itself: the keyword, the flag, the word for its value, and the help.
+_READING = (
+    ("kind", "--kind", "KIND", "The kind of data, such as liquid_density."),
+    (
+        "columns",
         "--columns",
-        value="LIST",
-        help='Headers for a file that has none, as in "T [K],P [kPa]", or OLD=NEW pairs.',
+        "LIST",
+        'Headers for a file that has none, as in "T [K],P [kPa]", or OLD=NEW pairs.',
     ),
-]
-Units = Annotated[
-    Texts, option("--unit", value="Q=UNIT", help="The unit of a column, as in --unit P=kPa.")
-]
-Sheet = Annotated[str | None, option("--sheet", value="NAME", help="The sheet of a workbook.")]
-Compound = Annotated[
-    str | None, option("--compound", value="NAME", help="One compound out of a file of many.")
-]
-Scale = Annotated[
-    str | None,
-    option("--scale", value="SCALE", help="Of the file's temperatures: ITS-90, IPTS-68, IPTS-48."),
-]
-MolarMass = Annotated[
-    str | None, option("--molar-mass", value="VALUE", help='For units per mass: "44.1 g/mol".')
-]
-Author = Annotated[str | None, option("--author", value="NAME", help="Who measured the new rows.")]
-Encoding = Annotated[
-    str | None, option("--encoding", value="NAME", help="Of a text file, such as cp1252.")
-]
-Decimal = Annotated[str | None, option("--decimal", value="MARK", help="The decimal mark: . or ,")]
+    ("units", "--unit", "Q=UNIT", "The unit of a column, as in --unit P=kPa."),
+    ("sheet", "--sheet", "NAME", "The sheet of a workbook."),
+    ("compound", "--compound", "NAME", "One compound out of a file of many."),
+    ("scale", "--scale", "SCALE", "Of the file's temperatures: ITS-90, IPTS-68, IPTS-48."),
+    ("molar_mass", "--molar-mass", "VALUE", 'For units per mass: "44.1 g/mol".'),
+    ("author", "--author", "NAME", "Who measured the new rows."),
+    ("encoding", "--encoding", "NAME", "Of a text file, such as cp1252."),
+    ("decimal", "--decimal", "MARK", "The decimal mark: . or ,"),
+)
 
-_READING = ("kind", "columns", "sheet", "compound", "scale", "molar_mass", "author", "encoding")
+
+def reads_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options that say how to read a file, in place of its `**reading`."""
+    *parameters, _ = inspect.signature(command).parameters.values()
+    for name, flag, value, help in _READING:
+        kind: Any = Texts if name == "units" else str | None
+        annotation = Annotated[kind, option(flag, value=value, help=help)]
+        parameters.append(
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+            )
+        )
+
+    @wraps(command)
+    def run(*, units: Texts, **given: Any) -> None:
+        command(units=pairs(units, "--unit") or None, **given)
+
+    vars(run)["__signature__"] = inspect.Signature(parameters)
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
 
 
 def pairs(texts: Sequence[str] | None, flag: str) -> dict[str, str]:
@@ -105,13 +117,13 @@ def pairs(texts: Sequence[str] | None, flag: str) -> dict[str, str]:
     return found
 
 
-def reading(context: typer.Context) -> dict[str, Any]:
-    """Return the keywords that say how to read a file, from a command's parsed options."""
-    given: Mapping[str, Any] = context.params
-    keywords = {name: given[name] for name in (*_READING, "decimal")}
-    return {**keywords, "units": pairs(given["unit"], "--unit") or None}
-
-
 def folder(context: typer.Context) -> Any:
     """Return the workspace, whether it was named before the command or after it."""
     return context.params["workspace"] or context.obj
+
+
+def space(context: typer.Context) -> "Workspace":
+    """Open the workspace that a command works in."""
+    from workbench.fitting import Workspace
+
+    return Workspace.find(folder(context))

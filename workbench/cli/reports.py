@@ -9,16 +9,14 @@ import workbench as wb
 from workbench.cli import options as o
 from workbench.cli.output import emit, format_of, note
 
-AuthorFilter = Annotated[
-    str | None, o.option("--author", value="ID_OR_NAME", help="Only this author's rows.")
-]
-
 
 def report(
     context: typer.Context,
     name: o.Name,
     published: o.Published = False,
-    author: AuthorFilter = None,
+    author: Annotated[
+        str | None, o.option("--author", value="ID_OR_NAME", help="Only this author's rows.")
+    ] = None,
     format: o.Format = None,
     output: o.Output = None,
     workspace: o.WorkspaceOption = None,
@@ -88,9 +86,7 @@ def export(
 
 
 def _one(context: typer.Context, name: str, published: bool) -> Any:
-    from workbench.fitting import Workspace
-
-    Workspace.find(o.folder(context)).recipe(name)
+    o.space(context).recipe(name)
     result = wb.current(name, published=published, workspace=o.folder(context))
     note([f"{name}: {_origin(result)}"])
     return result

@@ -11,7 +11,6 @@ from workbench.errors import InputError
 
 if TYPE_CHECKING:
     from workbench.api.evaluation import Sheet
-    from workbench.fitting import Workspace
 
 Temperatures = Annotated[
     o.Texts, o.option("--T", value="VALUE", help='In K, or as in "25 degC". Repeat for more.')
@@ -44,7 +43,7 @@ def evaluate(
     from workbench.api import evaluation
 
     given = {key: x for key, x in {"T": T, "P": P, "rho": rho}.items() if x}
-    sheet = evaluation.evaluate(_space(context), name, given, saturated, published)
+    sheet = evaluation.evaluate(o.space(context), name, given, saturated, published)
     _show(sheet, json, format, output)
 
 
@@ -91,7 +90,7 @@ def table(
         if given[quantity]:
             raise InputError(f"--{asked[0]} gives {quantity} already; leave out --{quantity}")
         given[quantity] = context.params[asked[0]]
-    sheet = table_sheet(_space(context), name, asked[0], given, published)
+    sheet = table_sheet(o.space(context), name, asked[0], given, published)
     _show(sheet, json, format, output)
 
 
@@ -110,7 +109,7 @@ def check(
     """Test heats of vaporization against Clapeyron's equation."""
     from workbench.api.tables import check_sheet
 
-    sheet = check_sheet(_space(context), name, "loop" if loop else "clapeyron", published)
+    sheet = check_sheet(o.space(context), name, "loop" if loop else "clapeyron", published)
     _show(sheet, json, format, output)
 
 
@@ -127,15 +126,9 @@ def derive(
     """Regenerate a fluid's derived rows from its current fits."""
     from workbench.api.tables import derive_sheet
 
-    _show(derive_sheet(_space(context), fluid, save, published), json, format, output)
+    _show(derive_sheet(o.space(context), fluid, save, published), json, format, output)
     if save:
         note([f"the datasets are changed; refit with: workbench fit {fluid} --save"])
-
-
-def _space(context: typer.Context) -> "Workspace":
-    from workbench.fitting import Workspace
-
-    return Workspace.find(o.folder(context))
 
 
 def _show(sheet: "Sheet", json: bool, format: str | None, output: Path | None) -> None:

@@ -50,7 +50,7 @@ def fit_form(
 
     def read(fluid: FluidInfo) -> tuple[Form, list[Table]]:
         if "=" in text:
-            return _equation(text, section.texts("where"), sources, reading, fluid, options)
+            return _equation(text, sources, reading, fluid, options)
         return _named(text, section, sources, reading, fluid)
 
     form, tables = read(fluid)
@@ -121,14 +121,13 @@ def _named(
 
 def _equation(
     text: str,
-    where: Sequence[str],
     sources: Sequence[Any],
     reading: ReadOptions,
     fluid: FluidInfo,
     options: Options,
 ) -> tuple[Form, list[Table]]:
     """Read the data as a known kind if the equation suits one, or else as bare columns."""
-    symbols = symbols_of(text, where)
+    symbols = symbols_of(text)
     try:
         tables = read_for(sources, reading, fluid)
     except InputError:
@@ -152,7 +151,7 @@ def _equation(
         tables = [read_columns(source, reading, symbols) for source in sources]
         kind, columns = "columns", _numeric(tables[0])
     constants = [name for name in options.constants if name not in columns]
-    return own_form(text, where, kind, columns, constants), tables
+    return own_form(text, (), kind, columns, constants), tables
 
 
 def _is_xml(sources: Sequence[Any]) -> bool:

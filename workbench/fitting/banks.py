@@ -14,6 +14,7 @@ import numpy as np
 from workbench.errors import InputError
 from workbench.fitting.comparing.comparisons import inputs_of
 from workbench.fitting.judging.result import Fit
+from workbench.fitting.recipes.equations import plain_terms
 from workbench.fitting.recipes.recipe import Recipe, parse_recipe
 from workbench.fitting.recipes.section import Section
 from workbench.fluids.correlation import Correlation
@@ -124,11 +125,6 @@ def with_series(model: Correlation, terms: Terms, values: Mapping[str, float]) -
     kept = {name: x for name, x in model.values.items() if name not in model.form.terms}
     form = get_form(model.form.name, terms)
     return replace(model, form=form, values={**kept, **dict.fromkeys(terms, 0.0), **values})
-
-
-def plain_terms(terms: Terms) -> dict[str, Any]:
-    """Return terms as a recipe holds them."""
-    return {name: list(x) if isinstance(x, list | tuple) else x for name, x in terms.items()}
 
 
 def _key(term: Term) -> tuple[float, ...]:

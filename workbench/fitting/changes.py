@@ -80,7 +80,7 @@ def changes(workspace: Workspace, fit: Fit) -> Change | None:
     if not has_current(workspace, fit.name):
         return None
     saved = load_saved(workspace, fit.name)
-    old = current_model(workspace, fit.name)
+    old = saved.model if saved else workspace.published_model(fit.name)
     after, new = fit.scores[0], _new_rows(workspace, fit, saved.authors if saved else None)
     if old.form.inputs != fit.model.form.inputs or old.form.target != fit.model.form.target:
         return None
@@ -134,7 +134,7 @@ def dependents(workspace: Workspace, model: Correlation) -> list[str]:
 def _new_rows(workspace: Workspace, fit: Fit, counts: Mapping[str, float] | None) -> Mask:
     """Return the rows given for this run, and those of authors added since the baseline."""
     (dataset, *extra), columns = fit.setup.tables[0], fit.scores[0].table.columns
-    fluid, bundled = fit.recipe.fluid.name, Workspace.bundled()
+    fluid, bundled = fit.recipe.fluid.name, workspace.shipped
     if counts is None and not workspace.read_only and fluid in bundled.fluid_names():
         counts = rows_by_author([bundled.dataset(fluid, fit.recipe.data[0].dataset)])
     now = rows_by_author([dataset])
@@ -176,7 +176,8 @@ def _drag(fit: Fit, new: Mask) -> list[str]:
         alone = solve_setup(replace(fit.setup, blocks=(old, *fit.setup.blocks[1:])), warm=fit).model
     except FitError:
         return []
-    places, beyond = _places(fit), np.zeros(len(_places(fit)["weight"]), dtype=bool)
+    places = _places(fit)
+    beyond = np.zeros(len(places["weight"]), dtype=bool)
     for name in block.comparison.columns(fit.model):
         x = block.table.columns[name][fresh]
         beyond |= (places[name] < x.min()) | (places[name] > x.max())

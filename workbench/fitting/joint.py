@@ -14,7 +14,7 @@ from workbench.fitting.progress import progress_bar
 from workbench.fitting.recipes.joint_settings import joint_section, with_joint_constraints
 from workbench.fitting.recipes.models import SHARED
 from workbench.fitting.recipes.section import Section
-from workbench.fitting.refit import JOINT_REMEDY, Batch, own_options, refit_fluid, set_up
+from workbench.fitting.refit import Batch, own_options, refit_fluid, set_up
 from workbench.fitting.single import finish, solve_plain
 from workbench.fitting.solving.minimise import Minimiser
 from workbench.fitting.solving.objective import Parameter, moved
@@ -39,7 +39,6 @@ def refit_jointly(workspace: Workspace, fluid: str, options: Options) -> Batch:
     alone = replace(options, free=(), start={}, max_evaluations=None)
     batch = refit_fluid(workspace, fluid, alone, without=versions)
     batch.skipped |= dict.fromkeys(versions, "a second version, which a joint fit leaves alone")
-    batch.warnings = [text for text in batch.warnings if JOINT_REMEDY not in text]
     if batch.failed or not all(fit.converged for fit in batch.fits):
         return batch
     fits = {fit.name: fit for fit in batch.fits}

@@ -17,7 +17,6 @@ from workbench.fitting.storage.standing import current_model, has_current, table
 from workbench.fitting.storage.workspace import Workspace
 from workbench.fluids.correlation import Correlation
 
-JOINT_REMEDY = "fit one value with --joint"
 BY_NAME_ONLY = ("helmholtz",)  # too slow, and too much a choice, to refit with the whole fluid
 
 
@@ -78,7 +77,6 @@ def refit_fluid(
     if options.data and len(batch.warnings) == len(options.data):
         raise InputError(batch.warnings[0])
     check_authors(options, setups)
-    batch.warnings += _disagreements(batch.fits)
     return batch
 
 
@@ -146,7 +144,7 @@ def check_authors(options: Options, setups: Sequence[Setup]) -> None:
             )
 
 
-def _disagreements(fits: Sequence[Fit]) -> list[str]:
+def disagreements(fits: Sequence[Fit]) -> list[str]:
     """Point out a critical constant for which correlations have each fitted a value."""
     found = []
     for name in ("Tc", "rhoc"):
@@ -154,7 +152,7 @@ def _disagreements(fits: Sequence[Fit]) -> list[str]:
         if len(own) > 1:
             found.append(
                 f"these curves do not meet at one critical point, as {name} is {', '.join(own)} "
-                f"(SI); give it in fluid.toml, or {JOINT_REMEDY}"
+                "(SI); give it in fluid.toml, or fit one value with --joint"
             )
     return found
 
@@ -198,9 +196,8 @@ def _named(table: Table, dataset: Table) -> Table:
     names = dict(zip(dataset.columns["author_id"], dataset.columns["author"], strict=True))
     author = table.columns["author"].copy()
     for key in names.keys() & set(table.columns["author_id"].tolist()):
-        author[(table.columns["author_id"] == key) & ((author == "") | (author == key))] = names[
-            key
-        ]
+        unnamed = (author == "") | (author == key)
+        author[(table.columns["author_id"] == key) & unnamed] = names[key]
     return replace(table, columns={**table.columns, "author": author})
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from workbench.errors import FitError, InputError
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.judging.result import Fit
-from workbench.fitting.judging.scores import Score, Summary, summarise
+from workbench.fitting.judging.scores import Score, Summary
 from workbench.fitting.progress import progress_bar
 from workbench.fitting.single import solve_setup
 from workbench.fluids.correlation import Correlation
@@ -52,17 +52,16 @@ class Bootstrap:
         return [_with(self.fit, values) for values in self.samples]
 
 
-def authors_of(fit: Fit, *, fitted: bool) -> list[str]:
+def _fitted_authors(fit: Fit) -> list[str]:
     """Return the authors' names, sorted so that a draw does not depend on the order of rows."""
-    columns = [block.rows if fitted else block.table.columns for block in fit.setup.blocks]
-    return sorted({name for rows in columns for name in rows["author"].tolist()})
+    return sorted({name for block in fit.setup.blocks for name in block.rows["author"].tolist()})
 
 
 def bootstrap(
     fit: Fit, samples: int = 200, seed: int = 0, jobs: int | None = None, progress: bool = False
 ) -> Bootstrap:
     """Refit `samples` times. The draws are made here, so no result depends on the workers."""
-    authors = authors_of(fit, fitted=True)
+    authors = _fitted_authors(fit)
     if samples < 2 or seed < 0:
         raise InputError("a bootstrap needs 2 samples or more, and a seed that is not negative")
     if len(authors) < 2:
@@ -70,7 +69,7 @@ def bootstrap(
     shares = np.full(len(authors), 1 / len(authors))
     counts = np.random.default_rng(seed).multinomial(len(authors), shares, samples)
     draws = [dict(zip(authors, row.tolist(), strict=True)) for row in counts]
-    ends = _refit_all(fit, draws, jobs, progress and "bootstrap")
+    ends = _refit_all(fit, draws, jobs, "bootstrap", progress)
     values = [end for end in ends if not isinstance(end, str)]
     if len(values) < 2:
         raise FitError(f"{fit.name}: nearly every draw of authors leaves the fit undetermined")
@@ -79,25 +78,29 @@ def bootstrap(
 
 def validate(fit: Fit, jobs: int | None = None, progress: bool = False) -> list[HeldOut]:
     """Predict each author from a fit made without them."""
-    fitted = authors_of(fit, fitted=True)
+    fitted = _fitted_authors(fit)
     draws = [{author: 0} for author in fitted]
-    ends = dict(zip(fitted, _refit_all(fit, draws, jobs, progress and "validate"), strict=True))
+    ends = dict(zip(fitted, _refit_all(fit, draws, jobs, "validate", progress), strict=True))
     results = []
     for full in fit.scores:
         columns = full.table.columns
         for author in dict.fromkeys(columns["author"].tolist()):
             rows = np.flatnonzero(columns["author"] == author)
-            block, end = replace(full.block, table=full.table.take(rows)), ends.get(author)
-            summary = Summary(len(rows))
-            if not isinstance(end, str):
-                summary = _over_all(Score(block, fit.model if end is None else _with(fit, end)))
+            included, end = full.summary_of(rows), ends.get(author)
+            if end is None:  # the fit was made without them already
+                summary = included
+            elif isinstance(end, str):
+                summary = Summary(len(rows))
+            else:
+                block = replace(full.block, table=full.table.take(rows))
+                summary = Score(block, _with(fit, end)).summary_of(np.arange(len(rows)))
             results.append(
                 HeldOut(
                     author=author,
                     author_id=", ".join(dict.fromkeys(columns["author_id"][rows].tolist())),
                     kind=full.kind,
                     fitted=int(full.fitted[rows].sum()),
-                    included=_over_all(Score(block, fit.model)),
+                    included=included,
                     summary=summary,
                     problem=end if isinstance(end, str) else "",
                 )
@@ -105,17 +108,12 @@ def validate(fit: Fit, jobs: int | None = None, progress: bool = False) -> list[
     return results
 
 
-def _over_all(score: Score) -> Summary:
-    known = ~np.isnan(score.calculated)
-    return summarise(score.deviation[known], score.table.columns["weight"][known])
-
-
 def _with(fit: Fit, values: Floats) -> Correlation:
     return fit.model.with_values(dict(zip(fit.setup.varied, values.tolist(), strict=True)))
 
 
 def _refit_all(
-    fit: Fit, draws: Sequence[Mapping[str, int]], jobs: int | None, label: str | bool
+    fit: Fit, draws: Sequence[Mapping[str, int]], jobs: int | None, label: str, progress: bool
 ) -> list[Floats | str]:
     """Run the refits through joblib, on whatever backend the caller has configured."""
     from joblib import Parallel, delayed
@@ -132,7 +130,7 @@ def _refit_all(
     size = max(1, -(-len(draws) // _BATCHES))
     tasks = (delayed(_refit_some)(lean, draws[i : i + size]) for i in range(0, len(draws), size))
     ends: list[Floats | str] = []
-    with progress_bar(str(label), bool(label), total=len(draws), unit="fit") as bar:
+    with progress_bar(label, progress, total=len(draws), unit="fit") as bar:
         for batch in Parallel(n_jobs=jobs, return_as="generator")(tasks):
             ends += batch
             bar.update(len(batch))

@@ -47,10 +47,8 @@ def _suspects(setup: Setup, reference: Correlation | None) -> list[str]:
         return found
     if len(authors) > _MAX_SUSPECTS:
         with suppress(FitError, InputError):
-            tough = replace(without_uncertainties(setup).blocks[0], robust=True)
-            robust = solve_setup(
-                replace(without_uncertainties(setup), loss="soft_l1", blocks=(tough,))
-            )
+            tough = replace(setup, loss="soft_l1", blocks=(replace(block, robust=True),))
+            robust = solve_setup(without_uncertainties(tough))
             return unit_mistakes(block, robust.model)
         return []
     for (author_id, _), index in authors.items():

@@ -16,10 +16,11 @@ from typing import Any
 import numpy as np
 
 from workbench.errors import FitError, InputError
-from workbench.fitting.banks import Bank, bank_of, plain_terms, selectable, with_series, with_terms
+from workbench.fitting.banks import Bank, bank_of, selectable, with_series, with_terms
 from workbench.fitting.judging.result import Fit
 from workbench.fitting.linearised import Linearised, linearise
 from workbench.fitting.progress import progress_bar
+from workbench.fitting.recipes.equations import plain_terms
 from workbench.fitting.recipes.section import Section
 from workbench.fitting.refit import refit_recipe
 from workbench.fitting.single import solve_setup

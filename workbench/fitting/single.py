@@ -18,7 +18,6 @@ from workbench.fitting.solving.minimise import (
     Minimiser,
     Outcome,
     as_written,
-    check_constraints,
     own_variable,
 )
 from workbench.fitting.solving.nearly_linear import solve_nearly_linear
@@ -77,8 +76,6 @@ def finish(
     """Make a correlation's result from a minimisation, of it alone or of several together."""
     name, solution = setup.model.name, outcome.solution
     model = outcome.models[name]
-    if solution.converged:
-        check_constraints(setup, model)
     own = {p.name: i for i, p in enumerate(parameters) if name in p.owners}
     labels = {parameters[i].label: key for key, i in own.items()}
     root = _root(outcome, parameters, setup.loss)
@@ -113,7 +110,21 @@ def finish(
         notices += (f"uncertainties are stated, so the residual is that of {target} itself",)
     model = replace(model, range=_range(setup, model))
     setup = replace(setup, model=model, blocks=blocks, notices=notices)
-    return Fit(setup, "refit", solved, tuple(weightings))
+    fit = Fit(setup, "refit", solved, tuple(weightings))
+    if fit.converged:
+        _require_constraints(fit)
+    return fit
+
+
+def _require_constraints(fit: Fit) -> None:
+    """Fail if the final curve misses a constraint."""
+    for check in fit.checks:
+        if not check.met:
+            at = ", ".join(f"{name} = {x:.8g}" for name, x in check.at.items())
+            raise FitError(
+                f"{fit.recipe.section.file}: the constraint {check.name} cannot be met: "
+                f"at {at} the curve gives {check.found:.10g} against {check.required:.10g} (SI)"
+            )
 
 
 def _root(outcome: Outcome, parameters: Sequence[Parameter], loss: str) -> Floats | None:
@@ -182,13 +193,13 @@ def _better(new: Outcome, old: Outcome) -> bool:
 
 def _tamed(setup: Setup, start: Correlation) -> Correlation:
     """Prefer a start that already has the shape asked for; a wild one may overflow."""
+    if setup.blocks[0].comparison.implicit:
+        return start
     ranges = [constraint for constraint in setup.recipe.constraints if constraint.over]
     for trial in (start, *smoother(setup, start)):
         if all(check.met for check, _ in verify(trial, ranges, setup.varied)):
-            return trial
-        if setup.blocks[0].comparison.implicit:
             break
-    return start if setup.blocks[0].comparison.implicit else trial
+    return trial
 
 
 def _with_place(setup: Setup, start: Correlation, error: FitError) -> FitError:

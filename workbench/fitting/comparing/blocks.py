@@ -26,9 +26,8 @@ SATURATION_KINDS = (
     *("liquid_enthalpy", "liquid_entropy", "liquid_isochoric_heat_capacity"),
 )
 NOT_TAKEN = "the recipe takes only rows with"
-ON_LIMIT = (
-    1e-13  # a value this near a limit is on it: converting its unit may have moved the last bit
-)
+# A value this near a limit is on it: converting its unit may have moved the last bit.
+_ON_LIMIT = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,8 +130,8 @@ def within(
         low, high = (resolve(end, values) for end in ends)
         if name not in rows or rows[name].dtype.kind not in "fi":
             raise InputError(f'the data have no numeric column "{name}" to pick rows by')
-        inside &= (rows[name] >= low - ON_LIMIT * abs(low)) & (
-            rows[name] <= high + ON_LIMIT * abs(high)
+        inside &= (rows[name] >= low - _ON_LIMIT * abs(low)) & (
+            rows[name] <= high + _ON_LIMIT * abs(high)
         )
     return inside
 
@@ -145,6 +144,12 @@ def limits_of(spec: DataSpec, model: Correlation) -> list[Limit]:
     return limits
 
 
+def at_limit(limit: Limit, end: float, x: Any) -> tuple[Any, Any]:
+    """Return which values lie on a limit, to within rounding, and which lie past it."""
+    on = np.abs(x - end) <= _ON_LIMIT * abs(end)
+    return on, ~on & (x > end if limit.upper else x < end)
+
+
 def within_limits(block: Block, model: Correlation, varied: Collection[str] = ()) -> Block:
     """Set aside the rows beyond a limit, such as a vapor pressure above Tc."""
     table = block.table
@@ -152,10 +157,10 @@ def within_limits(block: Block, model: Correlation, varied: Collection[str] = ()
         if limit.at in varied or limit.at not in model.values or limit.input not in table.columns:
             continue
         end, x = model.values[limit.at], table.columns[limit.input]
-        on = np.abs(x - end) <= ON_LIMIT * abs(end)
+        on, past = at_limit(limit, end, x)
         if on.any():
             table = replace(table, columns={**table.columns, limit.input: np.where(on, end, x)})
-        beyond = np.where(on, not limit.included, x > end if limit.upper else x < end)
+        beyond = past | (on & (not limit.included))
         side = "above" if limit.upper else "below"
         table = table.without(
             {

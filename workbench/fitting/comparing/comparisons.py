@@ -19,7 +19,7 @@ Calculation = Callable[[Correlation], Number]
 Pairs = dict[str, tuple[Floats, Floats]]  # quantity: (measured, calculated)
 
 # The least slope that a deviation in pressure is divided by, as a fraction of the ideal gas's RT.
-_LEAST_SLOPE = 0.002
+LEAST_SLOPE = 0.002
 _NEWTON_STEPS = 60
 
 
@@ -140,7 +140,7 @@ def _slope(model: Correlation, rows: Rows, rho: Floats, exact: Any) -> Floats:
     slope = model.derivatives("rho", 1, **{**inputs_of(model, rows), "rho": rho})[1]
     if model.form.target != "P":
         return np.where(np.isfinite(slope) & (slope != 0), slope, np.inf)
-    least = model.values["R"] * rows["T"] * np.where(exact, 1e-9, _LEAST_SLOPE)
+    least = model.values["R"] * rows["T"] * np.where(exact, 1e-9, LEAST_SLOPE)
     return np.asarray(np.fmax(np.abs(slope), least))
 
 

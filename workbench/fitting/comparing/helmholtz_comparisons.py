@@ -13,7 +13,14 @@ from typing import Any
 import numpy as np
 
 from workbench.errors import InputError
-from workbench.fitting.comparing.comparisons import Calculation, Comparison, Floats, Pairs, Rows
+from workbench.fitting.comparing.comparisons import (
+    LEAST_SLOPE,
+    Calculation,
+    Comparison,
+    Floats,
+    Pairs,
+    Rows,
+)
 from workbench.fitting.comparing.maxwell import Phases, equilibrium, residual
 from workbench.fitting.comparing.rough_boundary import RoughBoundary
 from workbench.fitting.comparing.state_comparison import state_groups
@@ -28,7 +35,6 @@ from workbench.forms.jet import Number, derivatives
 Property = Callable[..., Number]
 
 _NUDGE = 1e-7  # relative, for a derivative that only scales an uncertainty
-_LEAST_SLOPE = 0.002  # of RT
 _THIN = 1e-30  # mol/m³, in place of no density at all
 _RATIOS = (1.0, 3.0)  # the values of Cp/Cv that a poor model is trusted with
 
@@ -275,7 +281,7 @@ def _either(sound: Any, exact: Calculation, fallback: Callable[[], Calculation])
 
 
 def _slope(model: Correlation, T: Floats, rho: Floats, exact: bool) -> Floats:
-    least = model.values["R"] * T * (1e-9 if exact else _LEAST_SLOPE)
+    least = model.values["R"] * T * (1e-9 if exact else LEAST_SLOPE)
     return np.asarray(np.fmax(np.abs(model("dPdrho", T=T, rho=rho)), least))
 
 

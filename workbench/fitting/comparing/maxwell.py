@@ -9,14 +9,13 @@ from typing import cast
 
 import numpy as np
 
-from workbench.fitting.comparing.comparisons import Floats
+from workbench.fitting.comparing.comparisons import LEAST_SLOPE, Floats
 from workbench.fluids.correlation import Correlation
 from workbench.fluids.isotherm import slopes
 from workbench.forms.helmholtz_base import HelmholtzForm, Order
 from workbench.forms.jet import Number
 
 _STEPS = 40
-_LEAST_SLOPE = 0.002  # of RT, at a state that is not in equilibrium
 _STRIDES = (0.05, 3.0)  # the largest steps in ln ρ of the liquid and of the vapor
 
 
@@ -53,7 +52,7 @@ class Phases:
 
     @cached_property
     def _slopes(self) -> list[Floats]:
-        least = self.model.values["R"] * self.T * np.where(self.exact, 1e-12, _LEAST_SLOPE)
+        least = self.model.values["R"] * self.T * np.where(self.exact, 1e-12, LEAST_SLOPE)
         return [
             np.fmax(np.abs(self.model("dPdrho", T=self.T, rho=rho)), least)
             for rho in (self.liquid, self.vapor)

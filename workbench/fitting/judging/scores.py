@@ -152,15 +152,19 @@ class Score:
         """Over the fitted rows."""
         return summarise(self.deviation[self.fitted], self.table.columns["weight"][self.fitted])
 
+    def summary_of(self, rows: NDArray[np.intp]) -> Summary:
+        """Return the statistics of those of `rows` that have a calculated value, fitted or not."""
+        known = rows[~np.isnan(self.calculated[rows])]
+        return summarise(self.deviation[known], self.table.columns["weight"][known])
+
     @cached_property
     def authors(self) -> list[AuthorSummary]:
         """A summary for each author, in the order of their first rows."""
         columns = self.table.columns
         summaries = []
         for (author_id, author), rows in groups(self.table).items():
-            known = rows[~np.isnan(self.calculated[rows])]
             origin = "/".join(filter(None, dict.fromkeys(columns["origin"][rows].tolist())))
-            summary = summarise(self.deviation[known], columns["weight"][known])
+            summary = self.summary_of(rows)
             fitted = int(self.fitted[rows].sum())
             summaries.append(AuthorSummary(author_id, author, origin, rows, fitted, summary))
         return summaries

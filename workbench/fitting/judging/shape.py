@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from workbench.data import SI_UNITS
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fluids.correlation import Correlation
 
@@ -23,7 +24,6 @@ _SIGNS: dict[str, tuple[int, int, int]] = {
     "vapor_saturation_temperature": (1, 1, 0),
 }
 _PARTS = ("value", "slope", "curvature")
-_UNITS = {"T": "K", "rho": "mol/m3"}
 # Crowded towards the ends, where trouble starts, but short of them, where slopes may be infinite.
 _FRACTIONS = (1 - np.cos(np.linspace(0, np.pi, 202)[1:-1])) / 2
 _STEEPEST = 3  # from the triple to the critical point, real fluids stay within a factor of 2
@@ -48,7 +48,8 @@ def unphysical(model: Correlation, kind: str, span: tuple[float, float] | None) 
     x = low + (high - low) * _FRACTIONS
     order = max(i for i, sign in enumerate(signs) if sign)
     middle = (span[0] + span[1]) / 2 if span else (low + high) / 2
-    if _plainly_sound(x, model(quantity, **{name: x}) + 0 * x, signs, middle):
+    steep = described == "vapor_pressure"
+    if _plainly_sound(x, model(quantity, **{name: x}) + 0 * x, signs, middle, steep):
         return []
     parts = model.derivatives(name, order, quantity, **{name: x})
     found = []
@@ -59,27 +60,27 @@ def unphysical(model: Correlation, kind: str, span: tuple[float, float] | None) 
             wrong = sign * values <= 0 if part == "value" and sign else sign * values < 0
             problem = f"the {part} of {quantity} turns {'negative' if sign > 0 else 'positive'}"
             problem = f"{quantity} falls to 0 or below" if part == "value" else problem
-        if part == "slope" and described == "vapor_pressure" and not wrong.any():
+        if part == "slope" and steep and not wrong.any():
             wrong = _too_steep(x, parts[0], values, middle)
             problem = f"the slope of ln P against 1/T changes over {_STEEPEST}-fold from the data's"
         if wrong.any() and high > low:
             found.append(
-                f"{problem} at {name} = {_turn(x, wrong, middle):.6g} {_UNITS[name]}, inside the "
-                f"stated range of {low:.6g} to {high:.6g} {_UNITS[name]}; that is unphysical"
+                f"{problem} at {name} = {_turn(x, wrong, middle):.6g} {SI_UNITS[name]}, inside the "
+                f"stated range of {low:.6g} to {high:.6g} {SI_UNITS[name]}; that is unphysical"
             )
     return found
 
 
-def _plainly_sound(x: Floats, y: Floats, signs: tuple[int, int, int], middle: float) -> bool:
+def _plainly_sound(
+    x: Floats, y: Floats, signs: tuple[int, int, int], middle: float, steep: bool
+) -> bool:
     """Judge a curve by its differences, which is quicker than by its exact derivatives."""
     with np.errstate(all="ignore"):
         slope = (y[1:] - y[:-1]) / (x[1:] - x[:-1])
         parts = zip(signs, (y, slope, slope[1:] - slope[:-1]), strict=True)
         if not np.isfinite(slope.sum()) or not all((s * p).min() > 0 for s, p in parts if s):
             return False
-    return (
-        signs is not _SIGNS["vapor_pressure"] or not _too_steep(x[1:], y[1:], slope, middle).any()
-    )
+    return not (steep and _too_steep(x[1:], y[1:], slope, middle).any())
 
 
 def _too_steep(T: Floats, P: Floats, slope: Floats, middle: float) -> np.ndarray:

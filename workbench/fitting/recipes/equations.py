@@ -8,7 +8,7 @@ from typing import Any
 from workbench.data import KINDS
 from workbench.errors import InputError
 from workbench.fitting.recipes.section import Section
-from workbench.forms.base import Form
+from workbench.forms.base import Form, Terms
 from workbench.forms.expression import parse_equation
 from workbench.forms.formula import Formula, formula
 from workbench.forms.registry import form_names, get_form
@@ -66,14 +66,15 @@ def named_form(section: Section) -> Form:
         return get_form(section.text("form", None), terms.raw)
 
 
+def plain_terms(terms: Terms) -> dict[str, Any]:
+    """Return terms as a recipe holds them."""
+    return {name: list(x) if isinstance(x, list | tuple) else x for name, x in terms.items()}
+
+
 def describe_form(form: Form) -> dict[str, Any]:
     """Return plain data from which `restore_form` builds the same form."""
     if form.name in form_names() or not isinstance(form, Formula):
-        terms = {
-            name: term if isinstance(term, int | float | str) else list(term)
-            for name, term in form.terms.items()
-        }
-        return {"form": form.name, "terms": terms}
+        return {"form": form.name, "terms": plain_terms(form.terms)}
     return {
         "equation": form.name,
         "where": [f"{name} = {part}" for name, part in form.definitions.items()],

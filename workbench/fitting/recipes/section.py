@@ -106,8 +106,6 @@ class Section:
 
     def texts(self, key: str) -> tuple[str, ...]:
         """Return a list of texts."""
-        if key not in self.raw:
-            return ()
         values = self._get(key, [], list | tuple, 'a list, such as ["a", "b"]')
         if not all(isinstance(value, str) for value in values):
             raise self.error(key, "each item must be text in quotes")
@@ -115,7 +113,7 @@ class Section:
 
     def table(self, key: str) -> Section:
         """Return a table, which is empty if it is absent."""
-        raw = self._get(key, {}, Mapping, "a table of keys and values") if key in self.raw else {}
+        raw = self._get(key, {}, Mapping, "a table of keys and values")
         return Section(raw, self.file, f"{self.path}{key}.", self.source)
 
     def tables(self, key: str) -> list[Section]:

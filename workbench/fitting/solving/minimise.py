@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from workbench.errors import FitError
 from workbench.fitting.comparing.blocks import Block
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.solving.enforcement import Grid, grids_of, verify
@@ -49,7 +48,7 @@ class Minimiser:
     parameters: Sequence[Parameter]
     bounds: Mapping[str, tuple[float, float]]  # by label
     sigmas: Sigmas
-    tick: Callable[[], object] = bool  # called at each step
+    tick: Callable[[], object] = lambda: None  # called at each step
 
     def run(self, models: Models, *, cold: bool = True) -> Outcome:
         """Minimise from `models`. From a `cold` start, densities are first only estimated."""
@@ -172,14 +171,3 @@ def as_written(setup: Setup) -> bool:
     form = setup.model.form
     transformed = "=" in form.name and form.linear_variable != form.target
     return transformed and setup.blocks[0].spec.residual == "absolute"
-
-
-def check_constraints(setup: Setup, model: Correlation) -> None:
-    """Fail if the final curve misses a constraint."""
-    for check, _ in verify(model, setup.recipe.constraints, setup.varied):
-        if not check.met:
-            at = ", ".join(f"{name} = {x:.8g}" for name, x in check.at.items())
-            raise FitError(
-                f"{setup.recipe.section.file}: the constraint {check.name} cannot be met: "
-                f"at {at} the curve gives {check.found:.10g} against {check.required:.10g} (SI)"
-            )

@@ -16,7 +16,7 @@ from workbench.forms.jet import Number
 Models = Mapping[str, Correlation]  # by name, each after those that it stands on
 
 STEP = 1e-60  # the complex step, which suffers no cancellation
-MAX_BROADCAST = 100_000  # cells of a Jacobian that is still worth computing in one evaluation
+_MAX_BROADCAST = 100_000  # cells of a Jacobian that is still worth computing in one evaluation
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ class Objective:
         first, *rest = models.values()
         lone = not rest and isinstance(first.form, Formula) and not first.upstream
         by_matrix = not rest and isinstance(first.form, Helmholtz)  # quick at any size
-        if by_matrix or (lone and self.size * len(x) <= MAX_BROADCAST):
+        if by_matrix or (lone and self.size * len(x) <= _MAX_BROADCAST):
             columns = (x[:, None] + 1j * STEP * np.eye(len(x)))[:, :, None]
             return [(slice(None), moved(models, list(zip(self.parameters, columns, strict=True))))]
         return [

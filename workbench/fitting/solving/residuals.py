@@ -49,12 +49,12 @@ def standardiser(
     """
     measured, weight = rows[block.spec.quantity], rows["weight"] * block.spec.weight
     relative = block.spec.residual != "absolute"
-    own = stated(rows, block.spec.quantity)
-    extra = None if sigma is None else carried(block, model, rows)
     if block.robust and relative:
         return _logarithmic(
             standardiser(replace(block, robust=False), model, rows, sigma), measured
         )
+    own = stated(rows, block.spec.quantity)
+    extra = None if sigma is None else carried(block, model, rows)
     if sigma is None or (extra is None and not own.any()):
         weight = weight / (sigma or 1.0)
         if relative:

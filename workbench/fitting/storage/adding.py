@@ -127,7 +127,7 @@ def _append(
 
 def _unseen(old: Table, new: Table, written: Written) -> Table:
     """Return the rows that a dataset does not hold yet, and say which it does."""
-    twins, near = repeats(old, new), repeats(old, new, any_scale=True)
+    twins = repeats(old, new)
 
     def place(pairs: Mapping[int, int]) -> str:
         i, j = next(iter(pairs.items()))
@@ -137,7 +137,7 @@ def _unseen(old: Table, new: Table, written: Written) -> Table:
         )
         return f"{here} is {there}"
 
-    if not twins and len(near) == len(new) > 2:
+    if not twins and len(near := repeats(old, new, any_scale=True)) == len(new) > 2:
         raise InputError(
             f"these rows are in the dataset already, but for a few mK: {place(near)}. If that is "
             "on another temperature scale, delete the old rows before adding these"

@@ -155,8 +155,8 @@ def load_saved(workspace: Workspace, name: str) -> Saved | None:
     old = section.table("recipe")
     words = {key: today.section.raw[key] for key in ("source", "note") if key in today.section.raw}
     scale = None if raw.get("scale") is None else section.text("scale", None, SCALES)
-    joint = Section({"joint": section.table("joint").raw}, label)
-    as_fitted = replace(today.fluid.section, raw={**today.fluid.section.raw, **joint.raw})
+    joint = section.table("joint").raw
+    as_fitted = replace(today.fluid.section, raw={**today.fluid.section.raw, "joint": joint})
     fluid = replace(today.fluid, constants=constants, scale=scale, section=as_fitted)
     recipe = parse_recipe(name, replace(old, raw={**old.raw, **words}), fluid)
     model = replace(restore_model(section.table("model")), name=name)

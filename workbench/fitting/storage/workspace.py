@@ -203,7 +203,7 @@ class Workspace:
 
         They hold only with its constants and units, whatever has since been edited here.
         """
-        bundled = self._bundled
+        bundled = self.shipped
         if self.root == bundled.root or not (bundled.root / f"fits/{recipe.name}.toml").is_file():
             return None
         own, theirs = recipe.published, bundled.recipe(recipe.name).published
@@ -212,7 +212,8 @@ class Workspace:
         return bundled.recipe(recipe.name) if own.coefficients == theirs.coefficients else None
 
     @cached_property
-    def _bundled(self) -> Workspace:
+    def shipped(self) -> Workspace:
+        """The package's own copy, kept so that its files too are read once."""
         return Workspace.bundled()
 
     def _toml(self, label: str) -> Section:
