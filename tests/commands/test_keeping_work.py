@@ -40,6 +40,13 @@ def test_a_new_author_does_not_take_an_old_author_s_id(space):
     assert (table.loc["Thomas", "n"], table.loc["Made up", "n"]) == (24, 7)
 
 
+def test_files_may_be_added_from_a_generator(space):
+    before = len(wb.dataset("propane/vapor_pressure"))
+    new_run()
+    wb.add("propane", Path().glob("run*.csv"))
+    assert len(wb.dataset("propane/vapor_pressure")) == before + 7
+
+
 def test_a_bad_file_among_good_ones_adds_nothing(space, run):
     before = DATASET.read_bytes()
     Path("bad.csv").write_text("T [K],P [kPa]\n300,9g8\n")

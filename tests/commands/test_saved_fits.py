@@ -53,6 +53,18 @@ def test_states_name_and_check_the_saved_fits_that_they_use(space, run):
     ran = run("eval", "propane", "--T", 400, "--P", 1e6)
     assert "saved refit of propane/ideal_gas" in ran.out
     assert "propane/ideal_gas: out of date" in ran.err
+    ran = run("eval", "propane/dielectric", "--T", 400, "--P", 1e6)
+    assert (ran.status, "propane/ideal_gas: out of date" in ran.err) == (0, True)
+    assert is_stale("propane/sound_speed")
+    assert not wb.current("propane/sound_speed", published=True).to_dict()["stale"]
+
+
+def test_derived_rows_name_and_check_the_saved_fits_that_they_use(space, run):
+    wb.fit("propane/saturated_heat_capacity_1978", save=True)
+    edit("datasets/propane/saturated_heat_capacity_1978.csv", "85.598,83.95", "85.598,83.96")
+    ran = run("derive", "propane")
+    assert "saved refit of propane/saturated_heat_capacity_1978" in ran.out
+    assert "propane/saturated_heat_capacity_1978: out of date" in ran.err
 
 
 def test_a_result_is_saved_where_it_came_from_and_over_no_newer_one(empty):

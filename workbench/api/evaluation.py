@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -69,12 +69,14 @@ def provenance(fit: Fit) -> list[str]:
     return [f"From {origin} of {fit.name}; temperature scale {fit.recipe.fluid.scale_text}."]
 
 
-def fluid_with_notes(space: Workspace, name: str, published: bool) -> tuple[Fit, Fluid, list[str]]:
+def fluid_with_notes(
+    space: Workspace, name: str, published: bool, also: Sequence[str] = ()
+) -> tuple[Fit, Fluid, list[str]]:
     """Return a fluid with the fit of its equation of state, and the `provenance` of its parts."""
     name = standing.equation_of_state(space, name, published=published)
     fit = standing.current(space, name, published=published)
-    fluid, notes = standing.load_fluid(space, name, published=published), provenance(fit)
-    for part in standing.saved_parts(space, fluid, published=published):
+    fluid, notes = standing.load_fluid(space, name, published=published, also=also), provenance(fit)
+    for part in standing.saved_parts(space, fluid, published=published, also=also):
         warn(standing.doubts(part), part.name)
         notes.append(f"With the saved refit of {part.name}.")
     return fit, fluid, notes
@@ -134,7 +136,7 @@ def _completed(
     inputs = fit.model.form.inputs
     if len(inputs) > 1 and "T" in given and len(given) + (saturated is not None) == 2:
         if set(given) != set(inputs):
-            fluid = standing.load_fluid(space, fit.recipe.fluid.name, published=published)
+            fluid = fluid_with_notes(space, fit.recipe.fluid.name, published)[1]
             found = states(fluid, saturated=saturated, **given)
             warn(filter(None, [describe_flags(found["flag"])]), fluid.eos.name)
             return {name: found[name] for name in inputs}

@@ -168,15 +168,11 @@ def add(
 
     An unknown fluid gets a fluid.toml, with `constants`, and first recipes.
     """
-    space = Workspace.find(workspace)
-    if not several(data):
+    space, sources = Workspace.find(workspace), several(data)
+    if not sources:
         raise InputError("there is nothing to add; give a file")
     written = adding.add(
-        space,
-        fluid,
-        several(data),
-        read_options(reading, workspace),
-        mapping(constants, "constants"),
+        space, fluid, sources, read_options(reading, workspace), mapping(constants, "constants")
     )
     warn(written.warnings)
     return written

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
@@ -122,8 +123,8 @@ def derive_sheet(space: Workspace, fluid: str, save: bool, published: bool) -> S
     """Return `derive` with its title and notes."""
     space.fluid(fluid)
     with space.writing() if save else nullcontext():
-        sheet = _fluid(space, fluid, published)[1]
-        found = deriving.regenerate(space, fluid, published=published)
+        states, sheet = _fluid(space, fluid, published, deriving.parts_used(space, fluid))
+        found = deriving.regenerate(space, fluid, states)
         if save:
             deriving.keep(space, fluid, found)
     parts, notes = [], []
@@ -145,7 +146,9 @@ def derive_sheet(space: Workspace, fluid: str, save: bool, published: bool) -> S
     return Sheet(f"{fluid}: derived rows", columns, sheet.fluid, notes)
 
 
-def _fluid(space: Workspace, name: str, published: bool) -> tuple[Fluid, Sheet]:
+def _fluid(
+    space: Workspace, name: str, published: bool, also: Sequence[str] = ()
+) -> tuple[Fluid, Sheet]:
     """Return a fluid, and an empty sheet that says where its coefficients come from."""
-    fit, fluid, notes = fluid_with_notes(space, text(name, "the name"), published)
+    fit, fluid, notes = fluid_with_notes(space, text(name, "the name"), published, also)
     return fluid, Sheet(fit.name, {}, fit.recipe.fluid, notes)

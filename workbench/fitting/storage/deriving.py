@@ -12,9 +12,9 @@ from workbench.data.rewrite import replace_values
 from workbench.errors import InputError
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.storage.files import read_text, write_text
-from workbench.fitting.storage.standing import load_fluid
 from workbench.fitting.storage.workspace import Workspace
 from workbench.fluids.derived import derive, derived_parts, derived_quantity
+from workbench.fluids.fluid import Fluid
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,16 +28,19 @@ class Regenerated:
     values: Floats
 
 
-def regenerate(workspace: Workspace, fluid: str, *, published: bool = False) -> list[Regenerated]:
-    """Return new values for each [[derived]] entry of a fluid."""
+def parts_used(workspace: Workspace, fluid: str) -> list[str]:
+    """Return the correlations from which a fluid's [[derived]] rows are made."""
     entries = workspace.fluid(fluid).section.tables("derived")
     if not entries:
         raise InputError(f"fits/{fluid}/fluid.toml names no [[derived]] rows")
     with workspace.fluid(fluid).section.at("derived"):
-        parts = [name for entry in entries for name in derived_parts(entry.raw)]
-    states = load_fluid(workspace, fluid, published=published, also=parts)
+        return [name for entry in entries for name in derived_parts(entry.raw)]
+
+
+def regenerate(workspace: Workspace, fluid: str, states: Fluid) -> list[Regenerated]:
+    """Return new values for each [[derived]] entry, from states that hold the `parts_used`."""
     found = []
-    for entry in entries:
+    for entry in workspace.fluid(fluid).section.tables("derived"):
         dataset = entry.text("dataset")
         table = workspace.dataset(fluid, dataset)
         table = table.take(table.columns["author_id"] == entry.text("author_id"))

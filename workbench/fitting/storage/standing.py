@@ -87,10 +87,13 @@ def load_fluid(
         return Fluid(info.name, eos, parts, route)
 
 
-def saved_parts(workspace: Workspace, fluid: Fluid, *, published: bool) -> list[Fit]:
-    """Return the saved fits that a fluid's states take beside its equation of state."""
+def saved_parts(
+    workspace: Workspace, fluid: Fluid, *, published: bool, also: Sequence[str] = ()
+) -> list[Fit]:
+    """Return the saved fits that a fluid's states take beside its equation, and `also`."""
     own = {other.name for other in fluid.eos.upstream.values()}
-    names = [] if published else [part.name for part in fluid.route.parts.values()]
+    parts = [*fluid.route.parts.values(), *(fluid.parts[key] for key in also if key in fluid.parts)]
+    names = [] if published else [part.name for part in parts]
     names = [name for name in dict.fromkeys(names) if name not in own]
     return [current(workspace, name) for name in names if workspace.saved_path(name).exists()]
 
@@ -155,7 +158,9 @@ def _comparison(workspace: Workspace, recipe: Recipe, published: bool) -> Fit:
     notice = f"these rows are compared with the states of {recipe.compare}, and were not fitted"
     authors = workspace.authors(recipe.fluid.name)
     setup = Setup(recipe, surface.model, (), blocks, (*tables,), authors=authors, notices=(notice,))
-    return Fit(setup, surface.origin, stale=surface.stale)
+    parts = saved_parts(workspace, fluid, published=published)
+    stale = [f"for {part.name}, {reason}" for part in parts for reason in part.stale]
+    return Fit(setup, surface.origin, stale=(*surface.stale, *stale))
 
 
 def _changed(today: Recipe, saved: Saved, setup: Setup) -> list[str]:
