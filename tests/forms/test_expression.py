@@ -14,9 +14,9 @@ from matplotlib.mathtext import MathTextParser
 from numpy.testing import assert_allclose
 
 from workbench.errors import InputError
-from workbench.forms.expression import parse_equation, parse_expression, python_name
-from workbench.forms.expression_parser import FUNCTIONS, MAX_DEPTH
 from workbench.forms.jet import derivatives
+from workbench.forms.language.expression import parse_equation, parse_expression, python_name
+from workbench.forms.language.parser import FUNCTIONS, MAX_DEPTH
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 VALUES = {"x": 0.7, "Tc": 1.9, "lambda": -1.3}

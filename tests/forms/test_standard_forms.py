@@ -8,10 +8,11 @@ from chemicals import dippr, vapor_pressure
 from CoolProp.CoolProp import PropsSI
 
 from workbench.errors import InputError
-from workbench.fitting import Workspace, refit
 from workbench.fluids.correlation import Correlation
 from workbench.forms.formula import Formula
 from workbench.forms.registry import form_names, get_form
+from workbench.workspace.folder import Workspace
+from workbench.workspace.refit import refit
 
 WORKSPACE = Workspace(Path(__file__).parents[2])
 CRITICAL = {"Tc": 305.32, "Pc": 4.872e6}

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 from workbench.errors import InputError
-from workbench.fitting import Workspace, current
+from workbench.exchange.coolprop.fluid_file import to_coolprop
 from workbench.fluids.density import density
 from workbench.fluids.saturation import saturation
-from workbench.reporting.export_coolprop import to_coolprop
+from workbench.workspace.folder import Workspace
+from workbench.workspace.standing import current
 
 CoolProp = pytest.importorskip("CoolProp.CoolProp")
 ROOT = Path(__file__).parents[2]

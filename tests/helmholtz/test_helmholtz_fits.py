@@ -7,12 +7,15 @@ import pytest
 
 from workbench.data import ReadOptions, read
 from workbench.errors import InputError
-from workbench.fitting import Options, Workspace, current, refit
-from workbench.fitting.recipes.helmholtz_recipe import helmholtz_recipe
+from workbench.exchange.coolprop.fluid_file import to_coolprop
+from workbench.fitting.solving.preparation import Options
 from workbench.fluids.density import density
 from workbench.fluids.fluid import Fluid, states
 from workbench.fluids.saturation import saturation
-from workbench.reporting.export_coolprop import to_coolprop
+from workbench.recipes.helmholtz_recipe import helmholtz_recipe
+from workbench.workspace.folder import Workspace
+from workbench.workspace.refit import refit
+from workbench.workspace.standing import current
 
 ROOT = Path(__file__).parents[2]
 THERMOML = ROOT.parent / "shared" / "outside" / "thermoml"

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from workbench.errors import InputError
-from workbench.fitting import Workspace, current
 from workbench.fitting.solving.objective import gradient
 from workbench.fluids.correlation import Correlation
 from workbench.forms.registry import get_form
+from workbench.workspace.folder import Workspace
+from workbench.workspace.standing import current
 
 ROOT = Path(__file__).parents[2]
 

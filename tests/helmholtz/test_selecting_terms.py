@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 from workbench.errors import InputError
-from workbench.fitting import Workspace, current, refit
 from workbench.fitting.resampling import validate
-from workbench.fitting.selection import save_selection, select
+from workbench.fitting.selection.search import save_selection, select
+from workbench.workspace.folder import Workspace
+from workbench.workspace.refit import refit
+from workbench.workspace.standing import current
 
 ROOT = Path(__file__).parents[2]
 NAME = "ethane/vapor_pressure"

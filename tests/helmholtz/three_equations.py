@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 from CoolProp import CoolProp
 
-from workbench.fitting import Workspace, current
+from workbench.workspace.folder import Workspace
+from workbench.workspace.standing import current
 
 ROOT = Path(__file__).parents[2]
 # By dataset: the published correlation or comparison, and CoolProp's name of the quantity.

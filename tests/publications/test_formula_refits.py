@@ -7,8 +7,11 @@ import numpy as np
 import pytest
 
 from workbench.data import make_table
-from workbench.fitting import Options, Workspace, current, refit
+from workbench.fitting.solving.preparation import Options
 from workbench.forms.formula import Formula
+from workbench.workspace.folder import Workspace
+from workbench.workspace.refit import refit
+from workbench.workspace.standing import current
 
 WORKSPACE = Workspace(Path(__file__).parents[2])
 

@@ -9,8 +9,10 @@ import numpy as np
 import pytest
 
 from workbench.data import unit
-from workbench.fitting import Workspace, current, published_statistics
+from workbench.fitting.judging.printed import published_statistics
 from workbench.forms.formula import Formula
+from workbench.workspace.folder import Workspace
+from workbench.workspace.standing import current
 
 ROOT = Path(__file__).parents[2]
 PRINTED = ROOT / "tests" / "printed"

@@ -7,13 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from workbench.data import make_table
-from workbench.fitting import Options, Workspace, current, refit
-from workbench.fitting.recipes.equations import own_form
-from workbench.fitting.recipes.fluid_info import FluidInfo
-from workbench.fitting.recipes.recipe import parse_recipe
-from workbench.fitting.recipes.section import Section
 from workbench.fitting.screening import fit_setup
-from workbench.fitting.solving.preparation import prepare
+from workbench.fitting.solving.preparation import Options, prepare
+from workbench.recipes.equations import own_form
+from workbench.recipes.fluid_info import FluidInfo
+from workbench.recipes.recipe import parse_recipe
+from workbench.recipes.section import Section
+from workbench.workspace.folder import Workspace
+from workbench.workspace.refit import refit
+from workbench.workspace.standing import current
 
 ROOT = Path(__file__).parents[2]
 WORKSPACE = Workspace(ROOT)

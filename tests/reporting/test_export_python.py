@@ -13,12 +13,14 @@ import pytest
 
 from workbench.data import ReadOptions
 from workbench.errors import FitError, InputError
-from workbench.fitting import Options, Workspace, current, refit
-from workbench.fitting.adhoc import fit_form
-from workbench.fitting.storage.standing import has_current
+from workbench.exchange.python.module import to_python
+from workbench.fitting.solving.preparation import Options
 from workbench.fluids.correlation import Correlation
 from workbench.forms.registry import get_form
-from workbench.reporting.export_python import to_python
+from workbench.workspace.adhoc import fit_form
+from workbench.workspace.folder import Workspace
+from workbench.workspace.refit import refit
+from workbench.workspace.standing import current, has_current
 
 WORKSPACE = Workspace(Path(__file__).parents[2])
 RUNNER = """

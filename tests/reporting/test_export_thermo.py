@@ -7,8 +7,11 @@ import numpy as np
 import pytest
 
 from workbench.errors import FitError, InputError
-from workbench.fitting import Options, Workspace, current, refit
-from workbench.reporting.export_thermo import to_thermo
+from workbench.exchange.thermo import to_thermo
+from workbench.fitting.solving.preparation import Options
+from workbench.workspace.folder import Workspace
+from workbench.workspace.refit import refit
+from workbench.workspace.standing import current
 
 thermo = pytest.importorskip("thermo")
 

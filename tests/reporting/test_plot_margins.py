@@ -5,9 +5,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from report_cases import published
 
-from workbench.reporting.plot_margins import fix_margins
-from workbench.reporting.plot_ticks import MinorTicks
-from workbench.reporting.plots import plot
+from workbench.reporting.plots.figures import plot
+from workbench.reporting.plots.margins import fix_margins
+from workbench.reporting.plots.ticks import MinorTicks
 
 
 @pytest.mark.parametrize(

@@ -14,12 +14,15 @@ from scipy import stats
 
 from workbench.data import ReadOptions
 from workbench.errors import InputError
-from workbench.fitting import Options, Workspace, current, refit
-from workbench.fitting.adhoc import fit_form
 from workbench.fitting.resampling import bootstrap
-from workbench.reporting.plot_canvas import render
-from workbench.reporting.plot_markers import SHAPES, assign_markers
-from workbench.reporting.plots import figures_for, kinds_for, plot, save_figure
+from workbench.fitting.solving.preparation import Options
+from workbench.reporting.plots.canvas import render
+from workbench.reporting.plots.figures import figures_for, kinds_for, plot, save_figure
+from workbench.reporting.plots.markers import SHAPES, assign_markers
+from workbench.workspace.adhoc import fit_form
+from workbench.workspace.folder import Workspace
+from workbench.workspace.refit import refit
+from workbench.workspace.standing import current
 
 ROOT = Path(__file__).parents[2]
 WORKSPACE = Workspace(ROOT)

@@ -14,15 +14,14 @@ from report_cases import ROOT, WORKSPACE, own_fit, published, refitted
 
 from workbench.data import make_table
 from workbench.errors import InputError
-from workbench.fitting import Options, refit
-from workbench.fitting.changes import changes
 from workbench.fitting.resampling import bootstrap, validate
-from workbench.forms.expression import parse_equation
-from workbench.reporting import point_sections
+from workbench.fitting.solving.preparation import Options
+from workbench.forms.language.expression import parse_equation
 from workbench.reporting.columns import author_columns, point_columns
 from workbench.reporting.equations import equation_text
 from workbench.reporting.records import fit_record, held_out_record, to_json
 from workbench.reporting.report import FORMATS, render_report
+from workbench.reporting.sections import point_sections
 from workbench.reporting.summary import (
     fit_summary,
     fit_summary_html,
@@ -30,6 +29,8 @@ from workbench.reporting.summary import (
     validation_text,
 )
 from workbench.reporting.tables import render_columns
+from workbench.workspace.changes import changes
+from workbench.workspace.refit import refit
 
 
 def rows_of(text):

@@ -13,9 +13,9 @@ from html.parser import HTMLParser
 import pytest
 from report_cases import AWKWARD, WORKSPACE, awkward_fit, published, refitted
 
-from workbench.reporting.document import printable
+from workbench.reporting.document.elements import printable
+from workbench.reporting.document.images import formula_svg
 from workbench.reporting.equations import equation_latex
-from workbench.reporting.images import formula_svg
 from workbench.reporting.report import render_report
 from workbench.reporting.summary import fit_summary, fit_summary_html
 from workbench.reporting.tables import render_columns

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.forms.expression import parse_equation
+from workbench.forms.language.expression import parse_equation
 from workbench.solve import Problem
 
 

@@ -6,7 +6,7 @@ import strd
 from problems import curve_fit, standard_errors
 from scipy.linalg import solve_triangular
 
-from workbench.forms.expression import parse_equation
+from workbench.forms.language.expression import parse_equation
 from workbench.solve import solve, solve_linear
 
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from workbench.data import unit
-from workbench.fitting.storage.workspace import Workspace
 from workbench.fluids.derived import derived_parts
 from workbench.fluids.fluid import Fluid, route_parts
+from workbench.workspace.folder import Workspace
 
 ROOT = Path(__file__).parents[2]
 WORKSPACE = Workspace(ROOT, read_only=True)

@@ -13,8 +13,8 @@ from workbench.fluids.correlation import Correlation
 from workbench.fluids.density import density, density_near
 from workbench.fluids.fluid import Fluid, states
 from workbench.fluids.saturation import pressure_slope, saturation
+from workbench.forms.eos.helmholtz_base import MECHANICAL, HelmholtzForm
 from workbench.forms.formula import formula
-from workbench.forms.helmholtz_base import MECHANICAL, HelmholtzForm
 
 R, TC, RHOC = 8.314, 300.0, 7000.0
 PC = 0.375 * RHOC * R * TC

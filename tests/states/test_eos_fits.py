@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 from published_fluids import GOODWIN, WORKSPACE, fluid, printed
 
-from workbench.fitting import Options, current, published_statistics, refit, refit_fluid
+from workbench.fitting.judging.printed import published_statistics
+from workbench.fitting.solving.preparation import Options
+from workbench.workspace.refit import refit, refit_fluid
+from workbench.workspace.standing import current
 
 BEST = {"ethane": (591, 0.265), "propane": (1946, 0.80), "n-butane": (802, 0.44)}
 # The lines that do not come back to their last digit, and how near they come. Each has a note.

@@ -13,14 +13,14 @@ import numpy as np
 
 from workbench.data import SI_UNITS, ReadOptions, parse_value
 from workbench.errors import InputError, WorkbenchWarning, suggest
-from workbench.fitting.storage.sources import known_molar_masses
 from workbench.fluids.constants import parse_constant
+from workbench.workspace.sources import known_molar_masses
 
 Folder = str | PathLike[str] | None
 _PACKAGE = str(Path(__file__).parents[1])
 
 
-class Reading(TypedDict, total=False):
+class ReadKeywords(TypedDict, total=False):
     """What a file does not say for itself. See docs/reading.md."""
 
     kind: str | None
@@ -35,12 +35,12 @@ class Reading(TypedDict, total=False):
     decimal: str | None
 
 
-def read_options(reading: Reading, workspace: Folder) -> ReadOptions:
+def read_options(reading: ReadKeywords, workspace: Folder) -> ReadOptions:
     """Check the keywords that say how to read a file."""
     given: dict[str, Any] = {key: value for key, value in reading.items() if value is not None}
     for key in reading:
-        if key not in Reading.__optional_keys__:
-            known = sorted(Reading.__optional_keys__)
+        if key not in ReadKeywords.__optional_keys__:
+            known = sorted(ReadKeywords.__optional_keys__)
             raise TypeError(f'unexpected keyword argument "{key}"; {suggest(key, known)}')
     for key in given.keys() & {"author", "scale", "compound", "kind"}:
         given[key] = str(given[key])

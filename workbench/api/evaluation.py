@@ -13,12 +13,13 @@ from workbench.api.arguments import numbers, warn
 from workbench.api.prediction import predict
 from workbench.data import SI_UNITS
 from workbench.errors import InputError
-from workbench.fitting import Fit, Workspace
 from workbench.fitting.judging.coverage import UNSETTLED
+from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.uncertainty import covariance_root, propagate
-from workbench.fitting.recipes.fluid_info import FluidInfo
-from workbench.fitting.storage import standing
 from workbench.fluids.fluid import Fluid, describe_flags, states
+from workbench.recipes.fluid_info import FluidInfo
+from workbench.workspace import standing
+from workbench.workspace.folder import Workspace
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from workbench import data
-from workbench.api.arguments import Folder, Reading, mapping, read_options, several, text, warn
+from workbench.api.arguments import Folder, ReadKeywords, mapping, read_options, several, text, warn
 from workbench.errors import InputError, suggest
-from workbench.fitting import Workspace
-from workbench.fitting.storage import adding, keeping, standing
 from workbench.forms.registry import form_names, get_form
+from workbench.workspace import adding, keeping, standing
+from workbench.workspace.folder import Workspace
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -85,7 +85,7 @@ class Contents:
         return f"<pre>{escape(repr(self) + notices)}</pre>"
 
 
-def read(source: Any, *, workspace: Folder = None, **reading: Unpack[Reading]) -> Contents:
+def read(source: Any, *, workspace: Folder = None, **reading: Unpack[ReadKeywords]) -> Contents:
     """Read a CSV, TSV, text, xlsx or ThermoML file, or a DataFrame. See docs/reading.md."""
     return Contents(data.read(source, read_options(reading, workspace)))
 
@@ -162,7 +162,7 @@ def add(
     *,
     constants: Mapping[str, float | str] | None = None,
     workspace: Folder = None,
-    **reading: Unpack[Reading],
+    **reading: Unpack[ReadKeywords],
 ) -> keeping.Written:
     """Append the rows of paths or DataFrames to a fluid's datasets, unless they are there already.
 

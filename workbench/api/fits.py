@@ -8,7 +8,7 @@ from typing import Any, Unpack
 
 from workbench.api.arguments import (
     Folder,
-    Reading,
+    ReadKeywords,
     mapping,
     plain,
     read_options,
@@ -21,12 +21,14 @@ from workbench.api.result import Result
 from workbench.api.results import Results
 from workbench.data import ReadOptions, Table
 from workbench.errors import InputError
-from workbench.fitting import Fit, Options, Workspace, refit_fluid
-from workbench.fitting.adhoc import fit_form, variant
-from workbench.fitting.changes import changes
-from workbench.fitting.refit import disagreements, refit_recipe
-from workbench.fitting.storage import standing
-from workbench.fitting.storage.sources import read_for
+from workbench.fitting.judging.fit import Fit
+from workbench.fitting.solving.preparation import Options
+from workbench.workspace import standing
+from workbench.workspace.adhoc import fit_form, variant
+from workbench.workspace.changes import changes
+from workbench.workspace.folder import Workspace
+from workbench.workspace.refit import disagreements, refit_fluid, refit_recipe
+from workbench.workspace.sources import read_for
 
 
 def fit(
@@ -49,7 +51,7 @@ def fit(
     max_evaluations: int | None = None,
     save: bool = False,
     workspace: Folder = None,
-    **reading: Unpack[Reading],
+    **reading: Unpack[ReadKeywords],
 ) -> Any:
     """Refit "FLUID/NAME", or fit `form` to `data`, as a `Result`; or refit "FLUID", as `Results`.
 
@@ -166,7 +168,7 @@ def select(
     Its `path()` has a row for each number of terms. `save` writes the recipe and the fit.
     """
     from workbench.api.selection import Selection
-    from workbench.fitting import selection
+    from workbench.fitting.selection import search as selection
 
     space = Workspace.find(workspace)
     if save:
@@ -185,7 +187,7 @@ def _tables(space: Workspace, fluid: str, sources: Sequence[Any], how: ReadOptio
 
 def _fit_fluid(space: Workspace, fluid: str, options: Options, joint: bool) -> Results:
     if joint:
-        from workbench.fitting.joint import refit_jointly
+        from workbench.workspace.joint import refit_jointly
 
         batch = refit_jointly(space, fluid, options)
     else:

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from workbench.api.arguments import numbers
 from workbench.data import SI_UNITS
 from workbench.errors import InputError, suggest
-from workbench.fitting import Fit
 from workbench.fitting.comparing.blocks import at_limit, limits_of
 from workbench.fitting.comparing.comparisons import Floats
+from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.uncertainty import standard_uncertainty
 from workbench.fluids.correlation import Correlation
 

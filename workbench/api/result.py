@@ -10,11 +10,12 @@ import numpy as np
 from workbench.api.arguments import warn, whole
 from workbench.api.prediction import Prediction, predict
 from workbench.errors import FitError, InputError, suggest
-from workbench.fitting import Fit, Workspace, current
-from workbench.fitting.changes import Change
-from workbench.fitting.storage.saved import save
-from workbench.fitting.storage.standing import current_model, has_current
+from workbench.fitting.judging.fit import Fit
 from workbench.fluids.correlation import Correlation
+from workbench.workspace.changes import Change
+from workbench.workspace.folder import Workspace
+from workbench.workspace.saved import save
+from workbench.workspace.standing import current, current_model, has_current
 
 if TYPE_CHECKING:
     import lmfit
@@ -124,7 +125,7 @@ class Result:
         bootstrap: Resampled | None = None,
     ) -> Figure:
         """Draw the deviations, or another kind of plot. See docs/plots.md."""
-        from workbench.reporting.plots import plot
+        from workbench.reporting.plots.figures import plot
 
         if bootstrap is not None and not hasattr(bootstrap, "samples"):
             raise InputError("bootstrap must be what result.bootstrap() returns")
@@ -189,14 +190,14 @@ class Result:
         if not self.converged:
             raise FitError(f"{self.name} has not converged, so it is not exported")
         if to == "python":
-            from workbench.reporting.export_python import to_python
+            from workbench.exchange.python.module import to_python
 
             return to_python(self._fit)
         if to == "thermo":
-            from workbench.reporting.export_thermo import to_thermo
+            from workbench.exchange.thermo import to_thermo
 
             return to_thermo(self._fit)
-        from workbench.reporting.export_coolprop import to_coolprop
+        from workbench.exchange.coolprop.fluid_file import to_coolprop
 
         return to_coolprop(self._fit)
 
@@ -260,7 +261,7 @@ class Result:
 
     def _other(self) -> Fit | None:
         """Return the curve to draw beside this one: the published, the saved, or else a refit."""
-        from workbench.fitting import refit
+        from workbench.workspace.refit import refit
 
         if self._workspace is None:
             return None

@@ -7,8 +7,8 @@ from typing import Any
 
 from workbench.api.result import Result
 from workbench.errors import FitError, InputError
-from workbench.fitting import Fit
-from workbench.fitting.storage.saved import save
+from workbench.fitting.judging.fit import Fit
+from workbench.workspace.saved import save
 
 
 class Results(Mapping[str, Result]):
@@ -75,7 +75,7 @@ class Results(Mapping[str, Result]):
         return fits_overview([x._fit for x in self.values()], self._published(), self._missing())
 
     def _repr_html_(self) -> str:
-        from workbench.reporting.as_html import to_fragment
+        from workbench.reporting.document.as_html import to_fragment
         from workbench.reporting.summary import overview_blocks
 
         fits = [x._fit for x in self.values()]

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from workbench.api.result import Result
-from workbench.fitting import Workspace
-from workbench.fitting.selection import Selected, save_selection
+from workbench.fitting.selection.search import Selected, save_selection
+from workbench.workspace.folder import Workspace
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,11 +11,11 @@ import numpy as np
 from workbench.api.arguments import Folder, numbers, text, warn
 from workbench.api.evaluation import Sheet, fluid_with_notes
 from workbench.errors import InputError, suggest
-from workbench.fitting import Workspace
 from workbench.fitting.judging.scores import percent, summarise
-from workbench.fitting.storage import deriving
 from workbench.fluids import consistency, tables
 from workbench.fluids.fluid import Fluid, describe_flags
+from workbench.workspace import deriving
+from workbench.workspace.folder import Workspace
 
 if TYPE_CHECKING:
     import pandas as pd

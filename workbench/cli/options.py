@@ -11,7 +11,7 @@ import typer
 from workbench.errors import InputError
 
 if TYPE_CHECKING:
-    from workbench.fitting import Workspace
+    from workbench.workspace.folder import Workspace
 
 
 def option(*names: str, value: str | None = None, help: str) -> Any:
@@ -124,6 +124,6 @@ def folder(context: typer.Context) -> Any:
 
 def space(context: typer.Context) -> "Workspace":
     """Open the workspace that a command works in."""
-    from workbench.fitting import Workspace
+    from workbench.workspace.folder import Workspace
 
     return Workspace.find(folder(context))

@@ -62,7 +62,7 @@ def plot(
     workspace: o.WorkspaceOption = None,
 ) -> None:
     """Draw the deviations, with a marker for each author."""
-    from workbench.reporting.plots import save_figure
+    from workbench.reporting.plots.figures import save_figure
 
     result = _one(context, name, published)
     if bootstrap is not None and result.origin == "published" and not published:

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.data import limits
-from workbench.data.body import name_lines
 from workbench.data.checks import on_scale, with_authors, without_unusable
 from workbench.data.compounds import compound_key, is_mixture, name_in_stem
 from workbench.data.convert import EVERY_ROW, Parsed, Rows, column_unit, to_si
+from workbench.data.files.body import name_lines
 from workbench.data.grid import NotATableError, Skipped
 from workbench.data.kinds import at_saturation, by_kind, phase_of
 from workbench.data.molar_mass import from_formula, from_smiles

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from itertools import pairwise
 
-from workbench.data.vocabulary import meaning
+from workbench.data.headers.vocabulary import meaning
 
 _CHAINS = ("meth", "eth", "prop", "but", "pent", "hex", "hept")
 _RULES = (

@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.data.body import name_lines
-from workbench.data.columns import DERIVED, Plan, plan
+from workbench.data.files.body import name_lines
 from workbench.data.grid import Grid
-from workbench.data.headers import FRACTIONS, Column, clean
+from workbench.data.headers.columns import DERIVED, Plan, plan
+from workbench.data.headers.header import FRACTIONS, Header, clean
+from workbench.data.headers.vocabulary import phase_name
 from workbench.data.numbers import decimal_mark, is_number, parse_column
 from workbench.data.options import ReadOptions
 from workbench.data.quantities import KINDS
 from workbench.data.scales import scale_name
 from workbench.data.table import TEXT_COLUMNS, Table, text_column
 from workbench.data.units import MolarMassError, Unit, unit
-from workbench.data.vocabulary import phase_name
 from workbench.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -84,7 +84,7 @@ def parse(grid: Grid, options: ReadOptions, names: frozenset[str] | None = None)
     return Parsed(grid, layout, numbers, texts, decimal, notes, tuple(faults))
 
 
-def _weights(grid: Grid, column: Column, values: Floats, notices: list[str]) -> Floats:
+def _weights(grid: Grid, column: Header, values: Floats, notices: list[str]) -> Floats:
     _refuse(grid, column, values, values < 0, "give 0 to compare a row without fitting it")
     if column.header.lower() == "w":
         notices.append(f'column "{column.header}" is taken as the weights')
@@ -95,7 +95,7 @@ def _weights(grid: Grid, column: Column, values: Floats, notices: list[str]) -> 
 
 
 def _uncertainties(
-    grid: Grid, column: Column, values: Floats, measured: Floats | None, notices: list[str]
+    grid: Grid, column: Header, values: Floats, measured: Floats | None, notices: list[str]
 ) -> Floats:
     # A percentage of a negative value, such as a virial coefficient, often keeps its sign.
     signed = measured < 0 if measured is not None and column.name != "T" else np.False_
@@ -110,7 +110,7 @@ def _uncertainties(
     return np.where(values == 0, np.nan, np.abs(values))
 
 
-def _refuse(grid: Grid, column: Column, values: Floats, wrong: NDArray[Any], remedy: str) -> None:
+def _refuse(grid: Grid, column: Header, values: Floats, wrong: NDArray[Any], remedy: str) -> None:
     if np.count_nonzero(wrong):
         row = int(wrong.argmax())
         raise InputError(
@@ -136,7 +136,7 @@ _TIDY: dict[str, Callable[[str], str]] = {
 }
 
 
-def _texts(grid: Grid, place: int, column: Column) -> NDArray[Any]:
+def _texts(grid: Grid, place: int, column: Header) -> NDArray[Any]:
     """Return a column of texts, in which equal cells share one string."""
     cells, tidy = grid.texts(place), _TIDY.get(column.name, clean)
     tidied = {}
@@ -148,7 +148,7 @@ def _texts(grid: Grid, place: int, column: Column) -> NDArray[Any]:
     return text_column(list(map(tidied.__getitem__, cells)), len(cells))
 
 
-def column_unit(column: Column, molar_mass: float | None, where: str) -> Unit:
+def column_unit(column: Header, molar_mass: float | None, where: str) -> Unit:
     """Return the unit of a quantity's column, or of an absolute uncertainty's."""
     try:
         return unit(column.unit or "", column.name, molar_mass)
@@ -157,7 +157,7 @@ def column_unit(column: Column, molar_mass: float | None, where: str) -> Unit:
 
 
 def uncertainty_factor(
-    column: Column, of: Column, values: Floats, molar_mass: float | None, where: str
+    column: Header, of: Header, values: Floats, molar_mass: float | None, where: str
 ) -> Floats | float:
     """Return what turns a column's cells into standard uncertainties of the quantity as written.
 
@@ -192,7 +192,7 @@ def to_si(
     grid, where = parsed.grid, parsed.grid.where_header()
     lines = grid.lines[rows]
     columns: dict[str, NDArray[Any]] = {}
-    owners: dict[str, Column] = {}
+    owners: dict[str, Header] = {}
     units, notices = {}, list(parsed.notices)
     chosen = [
         (parsed.plan.columns[place], values[rows])
@@ -243,12 +243,12 @@ def to_si(
     return Table(kind or "", columns, units, molar_mass=molar_mass, notices=tuple(notices))
 
 
-def _can_spare(column: Column, kind: str | None) -> bool:
+def _can_spare(column: Header, kind: str | None) -> bool:
     name = DERIVED.get(column.name, column.name)
     return kind in KINDS and not any(name in group for group in KINDS[kind or ""])
 
 
-def _derive(columns: dict[str, NDArray[Any]], owners: Mapping[str, Column]) -> None:
+def _derive(columns: dict[str, NDArray[Any]], owners: Mapping[str, Header]) -> None:
     """Turn volumes into densities, and H/T into H."""
     if "V" in owners and owners["V"].role == "quantity":
         columns["rho"] = 1 / columns.pop("V")

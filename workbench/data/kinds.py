@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.data.columns import Plan
 from workbench.data.grid import NotATableError
+from workbench.data.headers.columns import Plan
 from workbench.data.options import ReadOptions
 from workbench.data.quantities import KINDS, SI_UNITS, kind_of
 from workbench.data.table import Table, text_column

@@ -11,15 +11,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from workbench.data.assemble import Reading, assemble, compounds, finish, reason
-from workbench.data.columns import DERIVED
 from workbench.data.convert import parse, to_si
-from workbench.data.decoding import decode, load
-from workbench.data.frames import FRAME, frame_grid
+from workbench.data.files.decoding import decode, load
+from workbench.data.files.frames import FRAME, frame_grid
+from workbench.data.files.layout import sheet_grid, text_grid
+from workbench.data.files.spreadsheet import is_workbook, sheets
 from workbench.data.grid import Grid, NotATableError, Skipped
-from workbench.data.layout import sheet_grid, text_grid
+from workbench.data.headers.columns import DERIVED
 from workbench.data.options import ReadOptions
 from workbench.data.quantities import SI_UNITS
-from workbench.data.spreadsheet import is_workbook, sheets
 from workbench.data.table import Table
 from workbench.data.units import MolarMassError
 from workbench.errors import InputError
@@ -79,7 +79,7 @@ def _read(
     text, notices = decode(raw, path.name, options.encoding or encoding)
     del raw
     if re.match(r"\s*<(?:[?!]|[\w:]+\s+xmlns|(?:\w+:)?DataReport|html)", text):
-        from workbench.data.thermoml import read_thermoml
+        from workbench.data.thermoml.document import read_thermoml
 
         reading = read_thermoml(text, path.name, path.stem, options)
         tables = (replace(table, notices=notices + table.notices) for table in reading.tables)

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.errors import FitError, InputError
 from workbench.fitting.comparing.comparisons import Floats
-from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import Score, Summary
 from workbench.fitting.progress import progress_bar
 from workbench.fitting.single import solve_setup

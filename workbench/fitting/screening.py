@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.errors import FitError, InputError
+from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.mistakes import unit_mistakes
-from workbench.fitting.judging.result import Fit
 from workbench.fitting.judging.scores import groups
 from workbench.fitting.single import solve_setup, without_uncertainties
 from workbench.fitting.solving.preparation import Setup

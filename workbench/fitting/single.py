@@ -11,12 +11,11 @@ import numpy as np
 from workbench.errors import FitError, InputError
 from workbench.fitting.comparing.blocks import SATURATION_KINDS, within_limits
 from workbench.fitting.comparing.comparisons import Floats, inputs_of
-from workbench.fitting.judging.result import Fit, Solved
-from workbench.fitting.recipes.models import stated_range, upstream_of
+from workbench.fitting.judging.fit import Fit, Solved
 from workbench.fitting.solving.enforcement import verify
 from workbench.fitting.solving.minimise import (
     Minimiser,
-    Outcome,
+    Minimum,
     as_written,
     own_variable,
 )
@@ -38,6 +37,7 @@ from workbench.fitting.solving.weighting import (
     weighting_of,
 )
 from workbench.fluids.correlation import Correlation
+from workbench.recipes.models import stated_range, upstream_of
 from workbench.solve import variance_factor
 
 _POLISHED = 4  # of the candidate starts
@@ -71,7 +71,7 @@ def solve_plain(setup: Setup) -> Correlation:
 
 
 def finish(
-    setup: Setup, outcome: Outcome, parameters: Sequence[Parameter], weightings: Sequence[Weighting]
+    setup: Setup, outcome: Minimum, parameters: Sequence[Parameter], weightings: Sequence[Weighting]
 ) -> Fit:
     """Make a correlation's result from a minimisation, of it alone or of several together."""
     name, solution = setup.model.name, outcome.solution
@@ -127,7 +127,7 @@ def _require_constraints(fit: Fit) -> None:
             )
 
 
-def _root(outcome: Outcome, parameters: Sequence[Parameter], loss: str) -> Floats | None:
+def _root(outcome: Minimum, parameters: Sequence[Parameter], loss: str) -> Floats | None:
     """Return the root of the covariance of all the values, scaled by the scatter."""
     solution = outcome.solution
     if solution.dof <= 0 or not solution.converged:
@@ -152,7 +152,7 @@ def _minimiser(setup: Setup, weightings: Sequence[Weighting] = ()) -> Minimiser:
     return Minimiser([setup], parameters_for(setup, bounds), bounds, {setup.model.name: sigmas})
 
 
-def _from_scratch(setup: Setup) -> tuple[Setup, Outcome]:
+def _from_scratch(setup: Setup) -> tuple[Setup, Minimum]:
     """Minimise from the most promising starts, and keep the best end."""
     if quick := solve_nearly_linear(setup):
         return setup, quick
@@ -185,7 +185,7 @@ def _from_scratch(setup: Setup) -> tuple[Setup, Outcome]:
     return setup, best
 
 
-def _better(new: Outcome, old: Outcome) -> bool:
+def _better(new: Minimum, old: Minimum) -> bool:
     """Say whether an end is clearly lower. One that has not converged must be twice as low."""
     costs = [end.cost * (1 if end.solution.converged else 2) for end in (new, old)]
     return costs[0] < costs[1] * (1 - 1e-6)

@@ -13,8 +13,8 @@ from workbench.fluids.departures import compressing, from_zero
 from workbench.fluids.roots import Array
 from workbench.fluids.route import Route
 from workbench.fluids.saturation import liquid_slope, saturation
-from workbench.forms.goodwin_eos_base import GoodwinEquation
-from workbench.forms.ideal_gas import ATMOSPHERE
+from workbench.forms.curves.ideal_gas import ATMOSPHERE
+from workbench.forms.eos.goodwin_base import GoodwinEquation
 from workbench.forms.quadrature import integral
 
 

@@ -15,7 +15,7 @@ from workbench.fluids.roots import Array, flat
 from workbench.fluids.saturation import pressure_slope, saturation
 from workbench.fluids.states import Columns
 from workbench.fluids.tables import saturation_temperatures
-from workbench.forms.goodwin_eos_base import GoodwinEquation
+from workbench.forms.eos.goodwin_base import GoodwinEquation
 
 
 def clapeyron_heats(

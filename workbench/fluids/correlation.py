@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from workbench.data import unit
 from workbench.fluids.constants import DIMENSIONS
 from workbench.forms.base import Form, Values
-from workbench.forms.expression import Expression
 from workbench.forms.jet import Number, derivatives
+from workbench.forms.language.expression import Expression
 
 # What an equation of state derives comes in powers of its units of pressure and of density.
 _COHERENT: dict[str, tuple[float, float]] = {

@@ -20,7 +20,7 @@ from workbench.fluids.isotherm import (
 )
 from workbench.fluids.roots import Array, flat
 from workbench.fluids.saturation import boundary_density, vapor_pressure
-from workbench.forms.goodwin_eos_base import GoodwinEquation
+from workbench.forms.eos.goodwin_base import GoodwinEquation
 
 SIDES = ("liquid", "vapor")
 _DILUTE = 0.1  # mol/m³: a gas this thin is on the vapor branch of any isotherm

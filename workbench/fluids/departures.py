@@ -14,7 +14,7 @@ import numpy as np
 
 from workbench.fluids.correlation import Correlation
 from workbench.fluids.roots import Array
-from workbench.forms.goodwin_eos_base import GoodwinEquation
+from workbench.forms.eos.goodwin_base import GoodwinEquation
 from workbench.forms.quadrature import gauss
 
 _NODES = 32

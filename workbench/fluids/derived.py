@@ -27,7 +27,7 @@ from workbench.fluids.route import (
     require_keys,
 )
 from workbench.fluids.saturation import saturation
-from workbench.forms.ideal_gas import ATMOSPHERE
+from workbench.forms.curves.ideal_gas import ATMOSPHERE
 from workbench.forms.quadrature import integral
 
 _PLACE = "[[derived]]"

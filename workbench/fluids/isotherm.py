@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from workbench.errors import InputError
 from workbench.fluids.correlation import Correlation
 from workbench.fluids.roots import Array, rising_root
-from workbench.forms.helmholtz_base import HelmholtzForm
+from workbench.forms.eos.helmholtz_base import HelmholtzForm
 from workbench.forms.quadrature import integral
 
 

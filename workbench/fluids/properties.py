@@ -10,7 +10,7 @@ from workbench.fluids.caloric import caloric, ideal_gas
 from workbench.fluids.correlation import Correlation
 from workbench.fluids.roots import Array
 from workbench.fluids.route import Route
-from workbench.forms.helmholtz_base import HelmholtzForm
+from workbench.forms.eos.helmholtz_base import HelmholtzForm
 
 QUANTITIES = (
     *("T", "P", "rho", "Z", "U", "H", "S", "Cv", "Cp", "sound_speed"),

@@ -15,7 +15,7 @@ from workbench.fluids.isotherm import (
     slopes,
 )
 from workbench.fluids.roots import Array, flat, rising_root
-from workbench.forms.goodwin_eos_base import ON_DENSITIES, GoodwinEquation
+from workbench.forms.eos.goodwin_base import ON_DENSITIES, GoodwinEquation
 
 _SCAN = np.concatenate([np.geomspace(1e-7, 0.02, 30)[:-1], np.linspace(0.02, 1, 150)])
 _BATCH = 500  # isotherms scanned at once

@@ -9,8 +9,13 @@ from typing import Any
 
 from workbench.errors import InputError
 from workbench.forms.base import Form, Terms, Upstream, Values
-from workbench.forms.expression import Equation, Expression, parse_equation, parse_expression
 from workbench.forms.jet import Number
+from workbench.forms.language.expression import (
+    Equation,
+    Expression,
+    parse_equation,
+    parse_expression,
+)
 
 RIGHT_SIDE = "value_of_the_right_side"
 

@@ -1,4 +1,4 @@
-"""Find a form by its name. Any module of this package can add one with `@register`."""
+"""Find a form by its name. Any module under this package can add one with `@register`."""
 
 import pkgutil
 from collections.abc import Callable
@@ -23,8 +23,8 @@ def register(builder: Builder) -> Builder:
 @cache
 def form_names() -> tuple[str, ...]:
     """Return the names of all forms."""
-    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
-        import_module(f"{__package__}.{module.name}")
+    for module in pkgutil.walk_packages([str(Path(__file__).parent)], f"{__package__}."):
+        import_module(module.name)
     return tuple(sorted(_BUILDERS))
 
 

@@ -1,1 +1,1 @@
-"""Result in; tables, plots, HTML and exports out."""
+"""A fit in; tables, pages and plots out."""

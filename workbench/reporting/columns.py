@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from workbench.data import SI_UNITS
 from workbench.data.table import STANDARD_COLUMNS, text_column
-from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import AuthorSummary, Score, Summary, percent
 from workbench.reporting.laboratory import reference, resolve_author, rows_by
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.fit import Fit
 
 UNDETERMINED = "undetermined"
 _MOST_FIGURES = 9  # of a measured value; more than that are taken to come from a change of unit

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from workbench.data import SI_UNITS, Unit, unit
 from workbench.data.units import MolarMassError
-from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import Score
 from workbench.reporting.columns import si_unit
 from workbench.reporting.digits import cells, style_of
-from workbench.reporting.document import Column, Symbol, Text
+from workbench.reporting.document.elements import Column, Symbol, Text
 
 _GREEK = {
     **{"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "epsilon": "ε", "eta": "η"},

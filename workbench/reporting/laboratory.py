@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from workbench.data import Author, SetAside
 from workbench.errors import InputError, suggest
 from workbench.fitting.comparing.blocks import rows_of
-from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import AuthorSummary, Score
 
 _SUGGESTED = 200

@@ -12,17 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.data import SetAside
+from workbench.fitting.judging.fit import WEIGHT_CONVENTION, Fit
 from workbench.fitting.judging.printed import Recomputed, published_statistics
-from workbench.fitting.judging.result import WEIGHT_CONVENTION, Fit
 from workbench.fitting.judging.scores import AuthorSummary, Score
-from workbench.fitting.recipes.equations import describe_form
+from workbench.recipes.equations import describe_form
 from workbench.reporting.columns import conditions, point_columns, span
 from workbench.reporting.equations import equation_text
 from workbench.reporting.laboratory import listed_by, reference, resolve_author, summaries_by
 
 if TYPE_CHECKING:
-    from workbench.fitting.changes import Change
     from workbench.fitting.resampling import HeldOut
+    from workbench.workspace.changes import Change
 
 Record = dict[str, Any]
 

@@ -5,15 +5,23 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from workbench._version import __version__
-from workbench.fitting.judging.result import Fit
-from workbench.reporting import author_sections, fit_sections, point_sections
-from workbench.reporting.as_csv import to_csv
+from workbench.fitting.judging.fit import Fit
 from workbench.reporting.columns import point_columns, stacked
 from workbench.reporting.digits import percent_cells
-from workbench.reporting.document import Block, Column, Facts, Figure, Heading, Paragraph, Table
-from workbench.reporting.formats import FORMATS, check_format, render
+from workbench.reporting.document.as_csv import to_csv
+from workbench.reporting.document.elements import (
+    Column,
+    Facts,
+    Figure,
+    Heading,
+    Listing,
+    Paragraph,
+    Part,
+)
+from workbench.reporting.document.formats import FORMATS, check_format, render
 from workbench.reporting.laboratory import has_rows, resolve_author, summaries_by
 from workbench.reporting.records import fit_record, to_json
+from workbench.reporting.sections import author_sections, fit_sections, point_sections
 
 __all__ = ["FORMATS", "render_report"]
 
@@ -38,7 +46,7 @@ def render_report(
         records = [fit_record(fit, points=True, author=author) for fit in fits]
         reasons = [{"name": name, "reason": reason} for name, reason in skipped.items()]
         return to_json({"fits": records, "skipped": reasons})
-    blocks: list[Block] = [Heading(title or _title(fits, author), 1)]
+    blocks: list[Part] = [Heading(title or _title(fits, author), 1)]
     if len(fits) > 1:
         blocks.append(_overview(fits) if author is None else _laboratory(fits, author))
     if skipped:
@@ -61,7 +69,7 @@ def _title(fits: Sequence[Fit], author: str | None) -> str:
     return f"{title}, data of {next(filter(None, names), author)}"
 
 
-def _overview(fits: Sequence[Fit]) -> Table:
+def _overview(fits: Sequence[Fit]) -> Listing:
     summaries = [fit.summary for fit in fits]
     columns = [
         Column("Correlation", [fit.name for fit in fits], "text"),
@@ -73,10 +81,10 @@ def _overview(fits: Sequence[Fit]) -> Table:
             "Weighted RMS", percent_cells([s.weighted_rms_percent for s in summaries]), unit="%"
         ),
     ]
-    return Table("The correlations, and their deviations over the fitted rows", columns)
+    return Listing("The correlations, and their deviations over the fitted rows", columns)
 
 
-def _laboratory(fits: Sequence[Fit], author: str) -> Table:
+def _laboratory(fits: Sequence[Fit], author: str) -> Listing:
     lines = [(fit, s, a) for fit in fits for s in fit.scores for a in summaries_by(s, author)]
     names = [
         f.name + (f", {s.quantity} of {s.block.spec.dataset}" if len(f.scores) > 1 else "")
@@ -90,16 +98,16 @@ def _laboratory(fits: Sequence[Fit], author: str) -> Table:
         Column("Fitted", [str(a.fitted) for _, _, a in lines]),
         *author_sections.statistic_columns([a.summary for _, _, a in lines]),
     ]
-    return Table(f"Deviations of the data of {author} from each correlation", columns)
+    return Listing(f"Deviations of the data of {author} from each correlation", columns)
 
 
-def _fit(fit: Fit, author: str | None, level: int, *, plots: bool) -> list[Block]:
-    blocks: list[Block] = [fit_sections.trust(fit), *fit_sections.messages(fit)]
+def _fit(fit: Fit, author: str | None, level: int, *, plots: bool) -> list[Part]:
+    blocks: list[Part] = [fit_sections.trust(fit), *fit_sections.messages(fit)]
     facts = [*author_sections.deviations(fit), *fit_sections.provenance(fit)]
     facts += fit_sections.procedure(fit)
     blocks.append(Facts([*facts, ("Note", fit.recipe.note)] if fit.recipe.note else facts))
-    by_author: list[Block] = []
-    cited: list[Block] = []
+    by_author: list[Part] = []
+    cited: list[Part] = []
     for score in fit.scores:
         by_author += author_sections.authors(fit, score, author)
         if (sources := author_sections.citations(fit, score, author)) and sources[0] not in cited:
@@ -128,9 +136,9 @@ def _fit(fit: Fit, author: str | None, level: int, *, plots: bool) -> list[Block
     return blocks
 
 
-def _figures(fit: Fit, author: str | None) -> list[Block]:
-    from workbench.reporting.plot_embedding import figure_uri
-    from workbench.reporting.plots import figures_for
+def _figures(fit: Fit, author: str | None) -> list[Part]:
+    from workbench.reporting.plots.embedding import figure_uri
+    from workbench.reporting.plots.figures import figures_for
 
     dense = sum(len(score.table) for score in fit.scores) > _MOST_VECTOR_POINTS
     return [Figure(text, figure_uri(figure, dense)) for text, figure in figures_for(fit, author)]

@@ -6,30 +6,34 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import Score, Summary
-from workbench.reporting import author_sections, fit_sections
-from workbench.reporting.as_html import to_fragment
-from workbench.reporting.as_text import to_text
-from workbench.reporting.author_sections import MOST_AUTHORS, name_columns, statistic_columns
 from workbench.reporting.digits import cells, percent_cells, percent_text
 from workbench.reporting.display import symbol
-from workbench.reporting.document import (
-    Block,
+from workbench.reporting.document.as_html import to_fragment
+from workbench.reporting.document.as_text import to_text
+from workbench.reporting.document.elements import (
     Column,
     Facts,
     Heading,
     Items,
+    Listing,
     Paragraph,
-    Table,
+    Part,
     counted,
     filled,
     sentence,
 )
+from workbench.reporting.sections import author_sections, fit_sections
+from workbench.reporting.sections.author_sections import (
+    MOST_AUTHORS,
+    name_columns,
+    statistic_columns,
+)
 
 if TYPE_CHECKING:
-    from workbench.fitting.changes import Change
     from workbench.fitting.resampling import Bootstrap, HeldOut
+    from workbench.workspace.changes import Change
 
 
 def fits_overview(
@@ -41,9 +45,9 @@ def fits_overview(
 
 def overview_blocks(
     fits: Sequence[Fit], published: Mapping[str, Fit], skipped: Mapping[str, str] | None
-) -> list[Block]:
+) -> list[Part]:
     """Return the same, ready for any format."""
-    blocks: list[Block] = []
+    blocks: list[Part] = []
     if fits:
         unchanged = {fit.name: fit for fit in fits if fit.origin == "published"}
         known = {**published, **unchanged}
@@ -59,7 +63,7 @@ def overview_blocks(
             columns.append(Column("Refitted", texts[len(fits) :], unit=label))
         columns.append(Column("Status", [fit_sections.status(fit) for fit in fits], "text"))
         note = "Deviations over the fitted rows; wRMS is the weighted RMS, √(Σw·d²/Σw)."
-        blocks.append(Table("", columns, [note, *_freed(fits)]))
+        blocks.append(Listing("", columns, [note, *_freed(fits)]))
     if skipped:
         blocks.append(Facts([(f"Skipped {name}:", reason) for name, reason in skipped.items()]))
     return blocks
@@ -116,7 +120,11 @@ def validation_text(fit: Fit, held_out: Sequence[HeldOut]) -> str:
     notes = ["AAD, bias and maximum are those against the fit made without the author."]
     problems = dict.fromkeys(f"{x.author}: {sentence(x.problem)}" for x in held_out if x.problem)
     caption = "Each author's rows, predicted by a fit made without that author"
-    blocks: list[Block] = [Heading(fit.name, 1), Table(caption, columns, notes), Items([*problems])]
+    blocks: list[Part] = [
+        Heading(fit.name, 1),
+        Listing(caption, columns, notes),
+        Items([*problems]),
+    ]
     return to_text(blocks)
 
 
@@ -131,7 +139,7 @@ def _on_the_same_rows(fit: Fit, published: Fit | None) -> Summary:
 
 def _summary(
     fit: Fit, published: Fit | None, change: Change | None, bootstrap: Bootstrap | None
-) -> list[Block]:
+) -> list[Part]:
     facts = author_sections.deviations(fit)
     if published and fit.origin != "published":
         before = author_sections.statistics_text(_on_the_same_rows(fit, published))
@@ -156,7 +164,7 @@ def _summary(
     ]
 
 
-def _changed(change: Change) -> list[Block]:
+def _changed(change: Change) -> list[Part]:
     def pair(key: str) -> str:
         return " to ".join(percent_text(getattr(x, key)) for x in (change.before, change.after))
 
@@ -165,7 +173,7 @@ def _changed(change: Change) -> list[Block]:
         facts.append(("Largest move", str(change.move)))
     if change.outdated:
         facts.append(("Out of date", f"{', '.join(change.outdated)}, once this fit is saved"))
-    blocks: list[Block] = [Heading(f"What changed from the {change.baseline} fit", 2), Facts(facts)]
+    blocks: list[Part] = [Heading(f"What changed from the {change.baseline} fit", 2), Facts(facts)]
     if entries := [entry for entry in change.coefficients if entry.before is not None]:
         columns = [
             Column("Name", [symbol(entry.name) for entry in entries], "text"),
@@ -173,7 +181,7 @@ def _changed(change: Change) -> list[Block]:
             Column("After", cells([entry.after for entry in entries], "#.7g"), "exact"),
             Column("Shift / error", cells([entry.shift for entry in entries], ".2f", "-")),
         ]
-        blocks.append(Table("Coefficients, and their shift in standard errors", columns))
+        blocks.append(Listing("Coefficients, and their shift in standard errors", columns))
     else:
         blocks.append(Paragraph("The equation differs, so its coefficients are not compared."))
     authors = change.authors[:MOST_AUTHORS]
@@ -186,4 +194,4 @@ def _changed(change: Change) -> list[Block]:
         Column("", ["new" * a.new for a in authors], "text"),
     )
     cut = [f"Cut to the first {MOST_AUTHORS} authors."] * (len(change.authors) > MOST_AUTHORS)
-    return [*blocks, Table("RMS deviation by author", columns, cut)]
+    return [*blocks, Listing("RMS deviation by author", columns, cut)]

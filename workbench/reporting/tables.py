@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from workbench.data import SI_UNITS
 from workbench.data.table import si_header
 from workbench.errors import InputError
-from workbench.reporting.as_csv import to_csv
 from workbench.reporting.digits import cells, style_of
 from workbench.reporting.display import Display
-from workbench.reporting.document import Block, Column, Heading, Table
-from workbench.reporting.formats import check_format, render
+from workbench.reporting.document.as_csv import to_csv
+from workbench.reporting.document.elements import Column, Heading, Listing, Part
+from workbench.reporting.document.formats import check_format, render
 from workbench.reporting.records import row_records, to_json
 
 MOST_ROWS = 10_000
@@ -46,8 +46,8 @@ def render_columns(
         notes = [f"Cut to the first {MOST_ROWS} of {size} rows; CSV and JSON have all.", *notes]
     display = Display({**SI_UNITS, **(units or {})}, molar_mass)
     shown = [_column(name, values[:MOST_ROWS], display) for name, values in arrays.items()]
-    blocks: list[Block] = [Heading(title, 1)] if title else []
-    return render([*blocks, Table("", shown, notes)], format)
+    blocks: list[Part] = [Heading(title, 1)] if title else []
+    return render([*blocks, Listing("", shown, notes)], format)
 
 
 def _column(name: str, values: NDArray[Any], display: Display) -> Column:

@@ -4,14 +4,14 @@ from workbench.solve.linear import factorise, solve_linear
 from workbench.solve.nonlinear import solve
 from workbench.solve.problem import Problem, Solution
 from workbench.solve.robust import LOSSES, NORMAL_MEDIAN, variance_factor
-from workbench.solve.selection import Selection, select_terms
+from workbench.solve.selection import Subset, select_terms
 
 __all__ = [
     "LOSSES",
     "NORMAL_MEDIAN",
     "Problem",
-    "Selection",
     "Solution",
+    "Subset",
     "factorise",
     "select_terms",
     "solve",

@@ -25,7 +25,7 @@ _BETTER = 1 - 1e-9
 _SHAKEN = 4  # the most terms that a restart replaces
 
 
-class Selection(NamedTuple):
+class Subset(NamedTuple):
     """Columns, by index, and their least sum of squares under the equalities."""
 
     terms: tuple[int, ...]
@@ -43,7 +43,7 @@ def select_terms(
     seed: int = 0,
     restarts: int = 20,
     progress: Callable[[int, int], object] | None = None,
-) -> list[Selection]:
+) -> list[Subset]:
     """Return the best subset found of each size, for A·x ≈ b with C·x = d, smallest first.
 
     Every subset has the columns in `keep`, and `start` is a subset to improve on. Each restart
@@ -76,7 +76,7 @@ def select_terms(
         terms = sorted(search.best[size].terms)
         with suppress(FitError):
             x = minimise(R[:, terms], q, rows._replace(C=C[:, terms]) if len(d) else None).x
-            found.append(Selection(tuple(terms), norm(R[:, terms] @ x - q) ** 2))
+            found.append(Subset(tuple(terms), norm(R[:, terms] @ x - q) ** 2))
     if not found:
         raise FitError(
             f"no choice of up to {max_terms} terms bears on the data and meets the constraints; "

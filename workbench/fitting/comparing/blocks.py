@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from workbench.data import SI_UNITS, Table, concat
 from workbench.errors import InputError, suggest
 from workbench.fitting.comparing.comparisons import Comparison, InDensity, Rows
-from workbench.fitting.recipes.recipe import DataSpec, Recipe
-from workbench.fitting.recipes.section import Amount, resolve
 from workbench.fluids.correlation import Correlation
 from workbench.forms.base import Limit
-from workbench.forms.helmholtz_base import HelmholtzForm
+from workbench.forms.eos.helmholtz_base import HelmholtzForm
+from workbench.recipes.recipe import DataSpec, Recipe
+from workbench.recipes.section import Amount, resolve
 
 # Kinds of dataset that end at the critical point.
 SATURATION_KINDS = (
@@ -62,7 +62,7 @@ def comparison_for(recipe: Recipe, model: Correlation, spec: DataSpec) -> Compar
     if spec.residual == "density" and "rho" in form.inputs:
         return InDensity("rho")
     if isinstance(form, HelmholtzForm) and spec.kind not in ("pvt", "columns"):
-        from workbench.fitting.comparing.helmholtz_comparisons import derived_comparison
+        from workbench.fitting.families.helmholtz_comparisons import derived_comparison
 
         with recipe.section.at("also"):
             return derived_comparison(model, spec.kind, spec.quantity)
@@ -78,8 +78,8 @@ def with_boundary(blocks: Sequence[Block], model: Correlation) -> tuple[Block, .
     """Let the blocks that solve for saturation start from what all the blocks say of it."""
     if len(blocks) == 1 or not isinstance(model.form, HelmholtzForm):
         return tuple(blocks)
-    from workbench.fitting.comparing.helmholtz_comparisons import guided
-    from workbench.fitting.comparing.rough_boundary import RoughBoundary
+    from workbench.fitting.families.helmholtz_comparisons import guided
+    from workbench.fitting.families.rough_boundary import RoughBoundary
 
     rough = RoughBoundary(model, [(block.spec.kind, block.rows) for block in blocks])
     return tuple(replace(block, comparison=guided(block.comparison, rough)) for block in blocks)

@@ -7,7 +7,7 @@ from collections import defaultdict, deque
 import numpy as np
 
 from workbench.data import Table
-from workbench.fitting.recipes.equations import quantities_of
+from workbench.recipes.equations import quantities_of
 
 _SCALE_GAP = 0.1  # K; no two temperature scales differ by more below 700 K
 

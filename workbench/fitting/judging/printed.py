@@ -12,9 +12,9 @@ import numpy as np
 from workbench.data import unit
 from workbench.fitting.comparing.blocks import within
 from workbench.fitting.comparing.comparisons import Floats
-from workbench.fitting.judging.result import Fit
+from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import Score
-from workbench.fitting.recipes.published import Statistic
+from workbench.recipes.published import Statistic
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from workbench.fitting.comparing.blocks import Block
 from workbench.fitting.comparing.comparisons import Floats, Pairs, inputs_of
 from workbench.fitting.solving.residuals import variable_of
 from workbench.fluids.correlation import Correlation
-from workbench.forms.expression import parse_expression
+from workbench.forms.language.expression import parse_expression
 
 Mask = NDArray[np.bool_]
 

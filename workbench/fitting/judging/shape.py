@@ -30,7 +30,7 @@ _STEEPEST = 3  # from the triple to the critical point, real fluids stay within 
 _ROUNDING = 1e-8  # of a slope that is zero by construction or constraint, as a fraction of RT
 
 
-def unphysical(model: Correlation, kind: str, span: tuple[float, float] | None) -> list[str]:
+def shape_warnings(model: Correlation, kind: str, span: tuple[float, float] | None) -> list[str]:
     """Return a warning for each way in which a curve is unphysical. `span` is that of its data."""
     form = model.form
     if form.is_surface:

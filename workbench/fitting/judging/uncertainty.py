@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from workbench.fitting.comparing.comparisons import Floats
-from workbench.fitting.judging.result import Fit
-from workbench.fitting.recipes.models import upstream_of
+from workbench.fitting.judging.fit import Fit
 from workbench.fitting.solving.objective import Models, Objective, Parameter, Term, moved
 from workbench.fluids.correlation import Correlation
+from workbench.recipes.models import upstream_of
 
 _NUDGE = 1e-2  # of a standard deviation, for what cannot take a complex step
 

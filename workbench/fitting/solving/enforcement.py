@@ -10,10 +10,10 @@ import numpy as np
 
 from workbench.errors import InputError
 from workbench.fitting.comparing.comparisons import Floats
-from workbench.fitting.recipes.constraints import Constraint
 from workbench.fitting.solving.objective import Term, gradient
 from workbench.fluids.correlation import Correlation
 from workbench.forms.jet import Number
+from workbench.recipes.constraints import Constraint
 
 TOLERANCE = 1e-9  # of a miss, relative to the target or else to the size of the curve's terms
 _ROUNDING = 2e-14  # of a sum, relative to its terms; no miss is judged more finely
@@ -40,7 +40,7 @@ class Check:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class Mesh:
     """One side of a constraint, held at some fractions of its range."""
 
     constraint: Constraint
@@ -89,7 +89,7 @@ class Grid:
         return Term(model.name, len(scale), lambda _: lambda other: grid.slack(other)[0] / scale)
 
 
-def grids_of(constraints: Sequence[Constraint], *, fine: bool = False) -> list[Grid]:
+def grids_of(constraints: Sequence[Constraint], *, fine: bool = False) -> list[Mesh]:
     """Return a grid for each side of each constraint, with points crowded towards the ends."""
     grids = []
     for constraint in constraints:
@@ -97,7 +97,7 @@ def grids_of(constraints: Sequence[Constraint], *, fine: bool = False) -> list[G
         count = (_FINE if fine else _COARSE).get(dimensions, 21 if fine else 5)
         side = (1 - np.cos(np.linspace(0, np.pi, count))) / 2
         fractions = np.array([x.ravel() for x in np.meshgrid(*[side] * max(dimensions, 1))])
-        grids += [Grid(constraint, sense, fractions) for sense in constraint.targets]
+        grids += [Mesh(constraint, sense, fractions) for sense in constraint.targets]
     return grids
 
 

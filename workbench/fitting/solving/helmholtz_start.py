@@ -10,7 +10,7 @@ from workbench.fitting.solving.objective import Objective, parameters_of
 from workbench.fitting.solving.preparation import Setup
 from workbench.fitting.solving.residuals import estimate_term
 from workbench.fluids.correlation import Correlation
-from workbench.forms.helmholtz_base import CALORIC
+from workbench.forms.eos.helmholtz_base import CALORIC
 from workbench.solve import solve_linear
 
 # They need no more of the model than its slopes, so they can be set up on the ideal gas.

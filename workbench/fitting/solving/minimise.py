@@ -9,13 +9,13 @@ import numpy as np
 
 from workbench.fitting.comparing.blocks import Block
 from workbench.fitting.comparing.comparisons import Floats
-from workbench.fitting.solving.enforcement import Grid, grids_of, verify
+from workbench.fitting.solving.enforcement import Mesh, grids_of, verify
 from workbench.fitting.solving.objective import Models, Objective, Parameter, Term
 from workbench.fitting.solving.preparation import Setup
 from workbench.fitting.solving.residuals import deviation_term, estimate_term, variable_term
 from workbench.fitting.solving.weighting import states_uncertainties
 from workbench.fluids.correlation import Correlation
-from workbench.forms.expression import parse_expression
+from workbench.forms.language.expression import parse_expression
 from workbench.solve import Problem, Solution, solve
 
 Sigmas = Mapping[str, Sequence[float | None]]  # by correlation, for each of its blocks
@@ -27,7 +27,7 @@ _REFINEMENTS = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Minimum:
     """Where a minimisation ended."""
 
     models: Models
@@ -50,7 +50,7 @@ class Minimiser:
     sigmas: Sigmas
     tick: Callable[[], object] = lambda: None  # called at each step
 
-    def run(self, models: Models, *, cold: bool = True) -> Outcome:
+    def run(self, models: Models, *, cold: bool = True) -> Minimum:
         """Minimise from `models`. From a `cold` start, densities are first only estimated."""
         grids = {s.model.name: grids_of(s.recipe.constraints) for s in self.setups}
         blocks = [block for setup in self.setups for block in setup.blocks if block.size]
@@ -85,8 +85,8 @@ class Minimiser:
         return terms
 
     def _solve(
-        self, models: Models, make: TermMaker, grids: Mapping[str, list[Grid]], most: int = 0
-    ) -> Outcome:
+        self, models: Models, make: TermMaker, grids: Mapping[str, list[Mesh]], most: int = 0
+    ) -> Minimum:
         objective = Objective(models, self.parameters, self._terms(models, make))
         names = [parameter.label for parameter in self.parameters]
         linear = np.array([p.name in models[p.owners[0]].form.linear for p in self.parameters])
@@ -111,10 +111,10 @@ class Minimiser:
         first = self.setups[0]
         most = min(filter(None, (most, first.max_evaluations)), default=0)
         solution = solve(problem, loss=first.loss, max_evaluations=most or None)
-        return Outcome(objective.at(solution.x), solution)
+        return Minimum(objective.at(solution.x), solution)
 
     def _constrained(
-        self, problem: Problem, models: Models, grids: Mapping[str, list[Grid]]
+        self, problem: Problem, models: Models, grids: Mapping[str, list[Mesh]]
     ) -> Problem:
         terms, names, equality = [], [], []
         for setup in self.setups:
@@ -139,7 +139,7 @@ class Minimiser:
             return False
         return (own_variable(setup) or form.target) == (form.linear_variable or form.target)
 
-    def _refine(self, models: Models, grids: dict[str, list[Grid]]) -> bool:
+    def _refine(self, models: Models, grids: dict[str, list[Mesh]]) -> bool:
         """Add to the grids the points at which a finer one finds a miss. Say if there were any."""
         added = False
         for setup in self.setups:

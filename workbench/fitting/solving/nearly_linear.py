@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from workbench.fitting.comparing.comparisons import Floats, inputs_of
-from workbench.fitting.solving.minimise import Outcome, own_variable
+from workbench.fitting.solving.minimise import Minimum, own_variable
 from workbench.fitting.solving.objective import STEP
 from workbench.fitting.solving.preparation import Setup
 from workbench.fitting.solving.residuals import standardiser
@@ -25,7 +25,7 @@ _WORST_CONDITION = 1e6  # at which those steps, which square it, are still sound
 _SETTLED = 8e-10  # a step that moves the residuals by this fraction of their length
 
 
-def solve_nearly_linear(setup: Setup) -> Outcome | None:
+def solve_nearly_linear(setup: Setup) -> Minimum | None:
     """Return the fit by the weights alone, or None if this way does not apply or fails."""
     model, form, block = setup.model, setup.model.form, setup.blocks[0]
     if not isinstance(form, Formula) or not _applies(setup, form):
@@ -79,7 +79,7 @@ def solve_nearly_linear(setup: Setup) -> Outcome | None:
     if not solution.converged:
         return None
     values = dict(zip(names, solution.x.tolist(), strict=True))
-    return Outcome({model.name: model.with_values(values)}, solution)
+    return Minimum({model.name: model.with_values(values)}, solution)
 
 
 def _right_side(form: Formula, scope: Values, terms: int, size: int) -> tuple[Floats, Floats]:

@@ -9,8 +9,8 @@ import numpy as np
 
 from workbench.fitting.comparing.comparisons import Calculation, Floats
 from workbench.fluids.correlation import Correlation
+from workbench.forms.eos.helmholtz import Helmholtz
 from workbench.forms.formula import Formula
-from workbench.forms.helmholtz import Helmholtz
 from workbench.forms.jet import Number
 
 Models = Mapping[str, Correlation]  # by name, each after those that it stands on

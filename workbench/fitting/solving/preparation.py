@@ -15,10 +15,10 @@ from workbench.fitting.comparing.blocks import (
     weigh_authors,
     with_boundary,
 )
-from workbench.fitting.recipes.models import SHARED, build_model, users_of
-from workbench.fitting.recipes.recipe import METHODS, Recipe
 from workbench.fluids.constants import DIMENSIONS, parse_constant
 from workbench.fluids.correlation import Correlation
+from workbench.recipes.models import SHARED, build_model, users_of
+from workbench.recipes.recipe import METHODS, Recipe
 from workbench.solve import LOSSES
 
 

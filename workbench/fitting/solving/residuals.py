@@ -14,8 +14,8 @@ from workbench.fitting.comparing.blocks import Block
 from workbench.fitting.comparing.comparisons import Calculation, Floats, Rows, inputs_of
 from workbench.fitting.solving.objective import Term
 from workbench.fluids.correlation import Correlation
-from workbench.forms.expression import Expression
 from workbench.forms.jet import Number, absolute
+from workbench.forms.language.expression import Expression
 
 
 def stated(rows: Rows, quantity: str) -> Any:

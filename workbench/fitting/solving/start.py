@@ -15,10 +15,10 @@ from workbench.fitting.solving.helmholtz_start import from_ideal_gas
 from workbench.fitting.solving.objective import Objective, Parameter, Term, gradient, parameters_of
 from workbench.fitting.solving.preparation import Setup
 from workbench.fluids.correlation import Correlation
-from workbench.forms.expression import parse_expression
+from workbench.forms.eos.helmholtz import Helmholtz
 from workbench.forms.formula import Formula
-from workbench.forms.helmholtz import Helmholtz
 from workbench.forms.jet import Number, absolute, derivatives
+from workbench.forms.language.expression import parse_expression
 from workbench.solve import Problem, solve, solve_linear
 
 Bounds = Mapping[str, tuple[float, float]]

@@ -11,7 +11,7 @@ from workbench.fitting.solving.minimise import own_variable
 from workbench.fitting.solving.preparation import Setup
 from workbench.fitting.solving.residuals import variable_of
 from workbench.fluids.correlation import Correlation
-from workbench.forms.expression import parse_expression
+from workbench.forms.language.expression import parse_expression
 
 
 def without_undefined(setup: Setup, model: Correlation) -> Setup:

@@ -1,0 +1,1 @@
+"""Text files, workbooks and frames, cut into grids of cells."""

@@ -1,0 +1,1 @@
+"""The CSV files of a workspace: reading them, and changing their text."""

@@ -1,0 +1,173 @@
+"""Adding rows to the text of a workspace's files. Nothing here touches a disk."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.data.convert import Parsed, column_unit, uncertainty_factor
+from workbench.data.files.dialects import ALIGNED, SPACES, rows_in_lines
+from workbench.data.grid import number_text
+from workbench.data.headers.columns import DERIVED
+from workbench.data.headers.header import Header, parse_header
+from workbench.data.quantities import KINDS, SI_UNITS
+from workbench.data.stored.dataset import AUTHOR_COLUMNS, Author, parse_authors, parse_dataset
+from workbench.data.table import Table, si_header
+from workbench.errors import InputError, suggest
+
+
+def dataset_header(kind: str) -> str:
+    """Return the text of a dataset that has no rows yet: its header in SI, and a newline."""
+    if kind not in KINDS:
+        raise InputError(f'"{kind}" is not a kind of dataset; {suggest(kind, KINDS)}')
+    return _header(group[0] for group in KINDS[kind])
+
+
+def append_rows(text: str, table: Table, molar_mass: float | None = None) -> str:
+    """Return a dataset's text with a table's rows added in its units.
+
+    The old rows stay byte for byte, but gain an empty cell for each column that has to be added.
+    """
+    if table.kind not in KINDS:
+        raise InputError(f'a table of kind "{table.kind}" cannot be kept in a dataset')
+    label = f"{table.kind}.csv"
+    needed = [name for group in KINDS[table.kind] for name in group if name in SI_UNITS]
+    measured = [name for name in needed if _is_filled(table, name)]
+    if not len(table):
+        return text or dataset_header(table.kind)
+    start = text if text.strip("\ufeff \r\n") else _header(measured)
+    old = parse_dataset(start, label)
+    delimiter = old.grid.delimiter
+    if delimiter in (ALIGNED, SPACES) or old.grid.skipped:
+        raise InputError(f"{label}: rows can be added only to a CSV table with no text under it")
+    if any(column.scale for column in old.plan.columns):
+        raise InputError(f'{label}: the header marks a scale; move it to a "scale" column')
+    added = _new_columns(old, table)
+    columns = [*old.plan.columns, *added]
+    values = [_values(column, columns, table, molar_mass, label) for column in columns]
+    cells = [_cells(column, old.decimal) for column in values]
+    if added:
+        start = _widened(start, old, [column.header for column in added])
+    return _appended(start, zip(*cells, strict=True), delimiter)
+
+
+def append_authors(text: str, authors: Iterable[Author]) -> str:
+    """Return the text of an authors.csv with the authors added whose IDs it does not have yet."""
+    start = text if text.strip("\ufeff \r\n") else ",".join(AUTHOR_COLUMNS) + "\n"
+    headers, delimiter, known = parse_authors(start, "authors.csv")
+    rows = []
+    for author in authors:
+        if (author.dataset, author.author_id) not in known:
+            known[author.dataset, author.author_id] = author
+            rows.append([getattr(author, h) if h in AUTHOR_COLUMNS else "" for h in headers])
+    return _appended(start, rows, delimiter) if rows else start
+
+
+def _header(names: Iterable[str]) -> str:
+    return ",".join(["author_id", "weight", *map(si_header, names), "note"]) + "\n"
+
+
+def _is_filled(table: Table, name: str) -> bool:
+    values = table.columns.get(name)
+    if values is None:
+        return False
+    return bool(np.count_nonzero(values) if values.dtype == object else np.isfinite(values).any())
+
+
+def _new_columns(old: Parsed, table: Table) -> list[Header]:
+    """Return the columns that the table fills and the file lacks."""
+    used = [column for column in old.plan.columns if column.role not in ("ignored", "other")]
+    have = {
+        column.key.replace(column.name, DERIVED.get(column.name, column.name)) for column in used
+    }
+    units = {column.name: column.unit for column in used if column.role == "quantity"}
+    wanted = ["author_id", *SI_UNITS, *(f"u_{name}" for name in SI_UNITS), "run", "note"]
+    if any("phase" in group for group in KINDS[table.kind]) or table.kind == "pvt":
+        wanted.append("phase")
+    if (table.columns["weight"] != 1).any():
+        wanted.append("weight")
+    headers = []
+    for name in wanted:
+        if (
+            name not in have
+            and _is_filled(table, name)
+            and _is_filled(table, name.removeprefix("u_"))
+        ):
+            text = units.get(name.removeprefix("u_"))
+            headers.append(f"{name} [{text}]" if text else si_header(name))
+    if "u_rho [mol/m3]" in headers and "V" in units:
+        headers[headers.index("u_rho [mol/m3]")] = f"u_V [{units['V']}]"
+    return [parse_header(header) for header in headers]
+
+
+def _values(
+    column: Header, columns: list[Header], table: Table, molar_mass: float | None, label: str
+) -> NDArray[Any]:
+    """Return what the table has for one column of the file, in that column's unit."""
+    known = dict(table.columns)
+    with np.errstate(all="ignore"):
+        if column.name == "V" and "rho" in known:
+            known["V"] = 1 / known["rho"]
+            known["u_V"] = known.get("u_rho", np.nan) * known["V"] ** 2
+        if column.name == "H/T" and "H" in known:
+            known["H/T"] = known["H"] / known["T"]
+        if column.role == "ignored" or column.key not in known or column.name == "origin":
+            return np.full(len(table), np.nan)
+        if column.role == "uncertainty":
+            of = next(c for c in columns if c.name == column.name and c.role != "uncertainty")
+            factor = uncertainty_factor(column, of, known[column.name], molar_mass, label)
+            return _shortest(known[column.key] / factor)
+        if column.role == "quantity":
+            return _shortest(column_unit(column, molar_mass, label).from_si(known[column.name]))
+    return known[column.key]
+
+
+def _shortest(values: NDArray[Any]) -> NDArray[Any]:
+    """Undo the rounding of a change of units, which makes 0.30000000000000004 of 0.3."""
+    rounded = np.array([float(f"{x:.14g}") for x in values.tolist()])
+    return np.where(np.abs(rounded - values) <= 3 * np.spacing(np.abs(values)), rounded, values)
+
+
+def _cells(values: NDArray[Any], decimal: str) -> list[str]:
+    if values.dtype == object:
+        return [str(cell) for cell in values]
+    return [number_text(x).replace(".", decimal) for x in values.tolist()]
+
+
+def _widened(text: str, old: Parsed, headers: list[str]) -> str:
+    """Add headers at the end of the header's line, and empty cells at the end of each row."""
+    delimiter, width = old.grid.delimiter, len(old.grid.headers) + len(headers)
+    lines, rows = rows_in_lines(text, delimiter, old.grid.source)
+    data_lines = set(old.grid.lines.tolist())
+    for line, end, cells in rows:
+        if line == old.grid.header_line or cells == list(old.grid.headers):
+            more = delimiter + csv_line(headers, delimiter)
+        elif line in data_lines:
+            more = delimiter * (width - len(cells))
+        else:
+            continue
+        content = lines[end - 1].rstrip("\r\n")
+        lines[end - 1] = content + more + lines[end - 1][len(content) :]
+    return "".join(lines)
+
+
+def _appended(text: str, rows: Iterable[Sequence[str]], delimiter: str) -> str:
+    found = re.search(r"\r\n?|\n", text)
+    newline = found[0] if found else "\n"
+    start = text if text.endswith(("\r", "\n")) else text + newline
+    return start + "".join(csv_line(row, delimiter) + newline for row in rows)
+
+
+def csv_line(cells: Sequence[str], delimiter: str) -> str:
+    """Join cells, quoting those that would be taken for two, or for the start of a comment."""
+    special = re.compile(rf'[{delimiter}"\r\n]|^\s*[#%!/]')
+    cells = [
+        re.sub(r"[\r\n]+", " ", cell) if "\n" in cell or "\r" in cell else cell for cell in cells
+    ]
+    return delimiter.join(
+        '"' + cell.replace('"', '""') + '"' if special.search(cell) else cell for cell in cells
+    )

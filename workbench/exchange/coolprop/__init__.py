@@ -1,0 +1,1 @@
+"""CoolProp's fluid files."""

@@ -1,0 +1,1 @@
+"""A correlation as a Python module."""

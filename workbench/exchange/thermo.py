@@ -1,0 +1,66 @@
+"""A standard form as the keyword arguments of `add_correlation` in the thermo library."""
+
+from __future__ import annotations
+
+import json
+import math
+
+from workbench.errors import InputError
+from workbench.exchange.checks import require_exportable
+from workbench.fitting.judging.fit import Fit
+from workbench.fluids.correlation import Correlation
+
+# thermo keeps a liquid's volume, so it wants the reciprocal of a density equation.
+THERMO_MODELS = {
+    "antoine": "Antoine",
+    "wagner25": "Wagner",
+    "wagner36": "Wagner_original",
+    "dippr101": "DIPPR101",
+    "dippr105": "DIPPR105_reciprocal",
+    "dippr106": "DIPPR106",
+}
+
+
+def to_thermo(fit: Fit) -> str:
+    """Return JSON for `obj.add_correlation(**json.loads(text))`, in molar SI."""
+    require_exportable(fit)
+    model, form = fit.model, fit.model.form
+    if form.name not in THERMO_MODELS:
+        raise InputError(
+            f'{fit.name}: thermo has no model for "{form.name}"; export it --to python, or refit '
+            f"the data with one of the standard forms: {', '.join(THERMO_MODELS)}"
+        )
+    if "T" not in model.range:
+        raise InputError(f"{fit.name}: thermo needs a range; give T under [range] in the recipe")
+    low, high = model.range["T"]
+    numbers = {"Tmin": low, "Tmax": high, **_in_si(model)}
+    if form.name == "antoine" and low + numbers["C"] <= 0:
+        raise InputError(
+            f"{fit.name}: T + C is not positive over the whole range, and thermo gives 0 there; "
+            "refit with another start for C"
+        )
+    arguments = {"name": fit.name, "model": THERMO_MODELS[form.name]}
+    return json.dumps(arguments | {k: float(x) for k, x in numbers.items()}, indent=2) + "\n"
+
+
+def _in_si(model: Correlation) -> dict[str, float]:
+    """Return thermo's coefficients. The equation's own variables are (T − zero)/k and y/f."""
+    form, values = model.form, model.values
+    c = {name: values[name] for name in form.coefficients}
+    (k, zero), (f, _) = model.conversion("T"), model.conversion(form.target)
+    if form.name == "antoine":
+        return {"A": c["A"] + math.log10(f), "B": c["B"] * k, "C": c["C"] * k - zero, "base": 10}
+    if zero:
+        raise InputError(
+            f"{model.name}: {form.name} in {model.units['T']} is not thermo's equation, which has "
+            "an absolute temperature; take T out of the recipe's [units] and refit"
+        )
+    match form.name:
+        case "dippr101":
+            A = c["A"] + math.log(f) - c["C"] * math.log(k)
+            return {**c, "A": A, "B": c["B"] * k, "D": c["D"] / k ** c["E"]}
+        case "dippr105":
+            return {**c, "A": c["A"] * f, "C": c["C"] * k}
+        case "dippr106":
+            return {"Tc": values["Tc"], **c, "A": c["A"] * f, "E": 0}
+    return {"Tc": values["Tc"], "Pc": values["Pc"], **c}

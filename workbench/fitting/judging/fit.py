@@ -1,0 +1,257 @@
+"""A correlation with its data and all that is known of how it was fitted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from workbench.data import SetAside
+from workbench.fitting.comparing.blocks import NOT_TAKEN
+from workbench.fitting.comparing.comparisons import Floats
+from workbench.fitting.judging.coverage import unsettled
+from workbench.fitting.judging.scores import Mask, Score, Summary
+from workbench.fitting.judging.shape import shape_warnings
+from workbench.fitting.solving.enforcement import Check, verify
+from workbench.fitting.solving.preparation import Setup
+from workbench.fitting.solving.residuals import standardiser
+from workbench.fitting.solving.weighting import Weighting, robust_spread
+from workbench.fluids.correlation import Correlation
+from workbench.recipes.recipe import Recipe
+
+WEIGHT_CONVENTION = "a weight multiplies the residual: the fit minimises Σ(w·r)²"
+OUTLIER_LIMIT = 4.0  # in robust standard deviations of the weighted residuals
+_FEWEST_FOR_OUTLIERS = 8
+_LISTED = 3
+_CLOSE = 0.05  # a fraction
+_FAR_OFF = 25.0  # per cent
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """What the solver reported. The covariance is `root @ root.T`, over `Setup.varied`."""
+
+    converged: bool
+    message: str
+    rank: int
+    parameters: int  # of the whole problem, which in a joint fit is more than this fit's own
+    condition: float | None
+    dof: int
+    chi_square: float
+    evaluations: int
+    root: Floats | None  # scaled by the scatter; None if there is no degree of freedom
+    undetermined: tuple[str, ...] = ()
+    at_bound: tuple[str, ...] = ()
+    joint: tuple[str, ...] = ()  # the correlations that were fitted together
+    # In a joint fit, the rows of the root that belong to the values of upstream correlations.
+    upstream_root: Mapping[str, Mapping[str, Floats]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """A coefficient or constant of the equation. `stderr` is None if fixed or undetermined."""
+
+    name: str
+    value: float
+    stderr: float | None
+    varied: bool
+    constant: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A result. `origin` is "refit", "saved" or "published"; the last has no `solved`."""
+
+    setup: Setup
+    origin: str
+    solved: Solved | None = None
+    weightings: tuple[Weighting, ...] = ()
+    stale: tuple[str, ...] = ()  # why it is out of date
+    cautions: tuple[str, ...] = ()  # warnings that arose in fitting
+
+    @property
+    def recipe(self) -> Recipe:
+        """What was asked for."""
+        return self.setup.recipe
+
+    @property
+    def name(self) -> str:
+        """FLUID/NAME, or the form for a fit outside a workspace."""
+        return self.recipe.name
+
+    @property
+    def model(self) -> Correlation:
+        """The curve. For a recipe that only compares, it is the equation of state."""
+        return self.setup.model
+
+    @property
+    def converged(self) -> bool:
+        """Published coefficients count as converged."""
+        return self.solved is None or self.solved.converged
+
+    @cached_property
+    def is_close(self) -> bool:
+        """Whether χ² alone shows every row within a few per cent, so that none need be scored."""
+        (block, *more), setup = self.setup.blocks, self.setup
+        if self.origin != "refit" or not self.solved or more or block.comparison.implicit:
+            return False
+        plain = (setup.method, setup.loss, block.spec.residual) == ("direct", "linear", "relative")
+        least = _CLOSE * float(block.table.columns["weight"].min())
+        return plain and self.weightings[0].sigma is None and self.solved.chi_square < least**2
+
+    @cached_property
+    def scores(self) -> tuple[Score, ...]:
+        """One for each dataset; the first is the one that the correlation is named for."""
+        return tuple(Score(block, self.model) for block in self.setup.blocks)
+
+    @property
+    def summary(self) -> Summary:
+        """Over the fitted rows of the first dataset."""
+        return self.scores[0].summary
+
+    @cached_property
+    def covariance(self) -> Floats | None:
+        """Of `setup.varied`, within the constraints."""
+        root = self.solved.root if self.solved else None
+        return None if root is None else root @ root.T
+
+    @cached_property
+    def coefficients(self) -> list[Coefficient]:
+        """The coefficients, then the constants. Those of `DIMENSIONS` are in SI."""
+        form, varied, errors = self.model.form, self.setup.varied, {}
+        if self.solved and self.covariance is not None:
+            unknown = (*self.solved.undetermined, *self.solved.at_bound)
+            sizes = np.sqrt(np.diag(self.covariance)).tolist()
+            errors = {n: x for n, x in zip(varied, sizes, strict=True) if n not in unknown}
+        return [
+            Coefficient(n, float(self.model.values[n]), errors.get(n), n in varied, constant)
+            for names, constant in ((form.coefficients, False), (form.constants, True))
+            for n in (() if self.recipe.compare else names)
+        ]
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        """Each constraint, evaluated again on the final curve."""
+        return [c for c, _ in verify(self.model, self.recipe.constraints, self.setup.varied)]
+
+    @cached_property
+    def excluded(self) -> list[SetAside]:
+        """Every row that is set aside, or has no calculated value."""
+        rows = [row for s in self.scores for row in (*s.table.set_aside, *s.without_value)]
+        return list(dict.fromkeys(rows))
+
+    @cached_property
+    def outlying(self) -> tuple[Mask, ...]:
+        """For each score, which fitted rows lie beyond `OUTLIER_LIMIT`. They are still fitted."""
+        masks = []
+        for i, score in enumerate(self.scores):
+            mask = np.zeros(len(score.table), dtype=bool)
+            if score.summary.n >= _FEWEST_FOR_OUTLIERS:
+                sigma = self.weightings[i].sigma if self.weightings else None
+                with np.errstate(all="ignore"):
+                    residual = standardiser(score.block, self.model, score.table.columns, sigma)
+                    sizes = np.abs(residual(score.calculated, score.calculated))
+                mask = score.fitted & np.isfinite(sizes)
+                spread = robust_spread(sizes[mask]) if mask.any() else 0.0
+                mask &= (sizes > OUTLIER_LIMIT * spread) & ~(np.abs(score.deviation) < 1e-9)
+            masks.append(mask)
+        return tuple(masks)
+
+    @cached_property
+    def outliers(self) -> list[SetAside]:
+        """The rows of `outlying`, the worst of each dataset first."""
+        rows = []
+        for score, mask in zip(self.scores, self.outlying, strict=True):
+            index = np.flatnonzero(mask)
+            for i in index[np.argsort(-np.abs(score.deviation[index]))].tolist():
+                rows.append(
+                    score.place(i, f"{score.quantity} deviates by {score.deviation[i]:+.3g} %")
+                )
+        return rows
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What to know before trusting the fit."""
+        found = [*self.cautions, *(f"out of date (stale): {reason}" for reason in self.stale)]
+        found += self._solver_warnings()
+        for check in self.checks:
+            if not check.met and (self.origin != "published" or check.miss > 1e-4):
+                found.append(
+                    f"the constraint {check.name} is missed: the curve gives {check.found:.8g} "
+                    f"against {check.required:.8g} (SI)"
+                )
+        if not self.recipe.compare:
+            score, span = self.scores[0], None
+            if len(self.model.form.inputs) == 1 and score.block.size:
+                x = score.block.rows[self.model.form.inputs[0]]
+                span = (float(x.min()), float(x.max()))
+            found += shape_warnings(self.model, score.kind, span)
+            solved = self.solved
+            if self.model.form.is_surface and solved and solved.root is not None:
+                found += unsettled(self.model, self.setup.varied, solved.root)
+        for score in self.scores:
+            typical = 0 if self.is_close else score.summary.aad_percent or 0
+            if self.solved and typical > _FAR_OFF and score.block.spec.residual != "absolute":
+                found.append(
+                    f"the curve misses its {score.quantity} data by {typical:.3g} % on average"
+                )
+            if unforeseen := [row for row in score.table.set_aside if not self._foreseen(row)]:
+                found.append(_some(unforeseen, "set aside"))
+            if not self.is_close and score.without_value:
+                found.append(_some(score.without_value, "left out of the statistics"))
+        return list(dict.fromkeys(found))
+
+    @cached_property
+    def notices(self) -> list[str]:
+        """What was assumed, and other things worth a mention."""
+        found = [*self.setup.notices, *(x for s in self.scores for x in s.table.notices)]
+        new = {
+            row for parts in self.setup.tables for t in parts[1:] for row in t.columns["source"][:1]
+        }
+        found += [x for s in self.scores for x in s.block.comparison.remarks(s.table.columns)]
+        listed = self.outliers
+        if self.setup.loss == "linear" and self.recipe.fluid.name:
+            listed = [row for row in listed if row.source in new]
+        if listed:
+            treatment = "fitted in full" if self.setup.loss == "linear" else "down-weighted"
+            found.append(_some(listed, f"far from the curve (outliers, {treatment})"))
+        return list(dict.fromkeys(found))
+
+    def _foreseen(self, row: SetAside) -> bool:
+        """Say whether the recipe itself leaves this row of its own dataset out."""
+        return row.reason.startswith(NOT_TAKEN) and row.source.startswith("datasets/")
+
+    def _solver_warnings(self) -> list[str]:
+        solved, found = self.solved, []
+        if solved is None:
+            return []
+        if not solved.converged:
+            fixable = [name for name in self.setup.varied if name not in self.model.form.linear]
+            remedy = f"; the data may not settle {' or '.join(fixable)} (see --set)" * bool(fixable)
+            remedy = remedy or "; use fewer terms, or hold some coefficients at 0 (see --set)"
+            found.append(f"the fit {solved.message}{remedy}")
+        if solved.undetermined:
+            found.append(
+                f"these data leave {', '.join(solved.undetermined)} undetermined "
+                f"(rank {solved.rank} of {solved.parameters}); drop a term or add data"
+            )
+        if solved.dof <= 0:
+            found.append("no degree of freedom is left, so the errors are undetermined")
+        found += [
+            f"{name} ended on its bound, {self.model.values[name]:.10g}" for name in solved.at_bound
+        ]
+        return found
+
+
+def _some(rows: Iterable[SetAside], what: str) -> str:
+    """Count some rows, and name the first few."""
+    rows = list(rows)
+    more = f"; and {len(rows) - _LISTED} more, listed in the report" if len(rows) > _LISTED else ""
+    count = "1 row is" if len(rows) == 1 else f"{len(rows)} rows are"
+    named = "; ".join(map(str, shown := rows[:_LISTED]))
+    if len(shown) > 1 and len({(row.source, row.reason) for row in shown}) == 1:
+        lines = ", ".join(str(row.line) for row in shown)
+        named = f"{shown[0].source}, lines {lines}: {shown[0].reason}"
+    return f"{count} {what}: {named}{more}"

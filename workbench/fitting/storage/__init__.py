@@ -1,1 +1,0 @@
-"""A workspace on disk: its datasets, recipes and saved fits."""

@@ -1,0 +1,1 @@
+"""Equations for one property, most of them functions of temperature."""

@@ -1,0 +1,82 @@
+"""Series in τ = 1 − T/Tc after Wagner, which need only the critical point.
+
+The three general ones have the shapes of CoolProp's ancillary equations.
+"""
+
+from typing import Any
+
+from workbench.forms.base import Form, Terms
+from workbench.forms.curves.pieces import UP_TO_TC, numbered
+from workbench.forms.formula import formula, series
+from workbench.forms.registry import register
+
+_TAU = "tau = (Tc - T)/Tc"
+
+
+def _vapor_pressure(name: str, exponents: Terms, **fields: Any) -> Form:
+    return formula(
+        name,
+        f"ln(P/Pc) = Tc/T*({series(exponents, 'tau^{}')})",
+        where=[_TAU],
+        kind="vapor_pressure",
+        target="P",
+        coefficients=exponents,
+        limits=UP_TO_TC,
+        starts={"Pc": ("ymax",)},
+        logarithmic=("Pc",),
+        **fields,
+    )
+
+
+@register
+def wagner25(name: str, terms: Terms) -> Form:
+    """Wagner's vapor pressure, 2.5-5 form: ln(P/Pc) = (Tc/T)(a τ + b τ^1.5 + c τ^2.5 + d τ^5)."""
+    return _vapor_pressure(name, {"a": 1, "b": 1.5, "c": 2.5, "d": 5})
+
+
+@register
+def wagner36(name: str, terms: Terms) -> Form:
+    """Wagner's vapor pressure, 3-6 form: ln(P/Pc) = (Tc/T)(a τ + b τ^1.5 + c τ³ + d τ⁶)."""
+    return _vapor_pressure(name, {"a": 1, "b": 1.5, "c": 3, "d": 6})
+
+
+@register
+def wagner(name: str, terms: Terms) -> Form:
+    """Vapor pressure with any exponents: ln(P/Pc) = (Tc/T) Σ nᵢ τ^tᵢ."""
+    terms = terms or numbered("n", 1, 1.5, 2, 3, 5)
+    return _vapor_pressure(name, terms, terms=terms)
+
+
+@register
+def wagner_liquid_density(name: str, terms: Terms) -> Form:
+    """Saturated liquid density: ρ/ρc − 1 = Σ nᵢ τ^tᵢ."""
+    terms = terms or numbered("n", 0.35, "2/3", 1, 2, 3)
+    return formula(
+        name,
+        f"rho/rhoc - 1 = {series(terms, 'tau^{}')}",
+        where=[_TAU],
+        kind="liquid_density",
+        target="rho",
+        coefficients=terms,
+        terms=terms,
+        limits=UP_TO_TC,
+        starts={"rhoc": ("ymax/3",)},
+    )
+
+
+@register
+def wagner_vapor_density(name: str, terms: Terms) -> Form:
+    """Saturated vapor density: ln(ρ/ρc) = (Tc/T) Σ nᵢ τ^tᵢ."""
+    terms = terms or numbered("n", 0.35, "2/3", 1, 2, 3, 5)
+    return formula(
+        name,
+        f"ln(rho/rhoc) = Tc/T*({series(terms, 'tau^{}')})",
+        where=[_TAU],
+        kind="vapor_density",
+        target="rho",
+        coefficients=terms,
+        terms=terms,
+        limits=UP_TO_TC,
+        starts={"rhoc": ("1.5*ymax",)},
+        logarithmic=("rhoc",),
+    )

@@ -1,0 +1,207 @@
+"""A multiparameter equation of state, explicit in the Helmholtz energy. It works in SI.
+
+    αr = Σ n·δ^d·τ^t·exp(−δ^l),  δ = ρ/ρc,  τ = Tc/T
+    Cp0/R = m0 + Σ m·x²·exp(x)/(exp(x) − 1)²,  x = θ/T
+
+A term is [d, t, l], and has no exponential if l = 0. The default terms are those for non-polar
+fluids of Span and Wagner, Int. J. Thermophys. 24, 41 (2003).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.errors import InputError
+from workbench.forms.base import Form, Terms, Upstream, Values
+from workbench.forms.eos.helmholtz_base import MECHANICAL, HelmholtzForm, Order, falling
+from workbench.forms.jet import Jet, Number, plain, power
+from workbench.forms.recording import Recording
+from workbench.forms.registry import register
+
+_TERMS: Terms = {
+    "n1": (1, 0.25, 0),
+    "n2": (1, 1.125, 0),
+    "n3": (1, 1.5, 0),
+    "n4": (2, 1.375, 0),
+    "n5": (3, 0.25, 0),
+    "n6": (7, 0.875, 0),
+    "n7": (2, 0.625, 1),
+    "n8": (5, 1.75, 1),
+    "n9": (1, 3.625, 2),
+    "n10": (4, 3.625, 2),
+    "n11": (3, 14.5, 3),
+    "n12": (4, 12, 3),
+}
+# The Planck-Einstein terms: each coefficient with the constant that holds its temperature.
+EINSTEIN = {f"m{i}": f"theta{i}" for i in range(1, 7)}
+_THETAS = (250.0, 450.0, 900.0, 1500.0, 2200.0, 4200.0)  # K; they span molecular vibrations
+_REFERENCE = {"T0": 298.15, "P0": 101325.0, "H0": 0.0, "S0": 0.0}
+_CELLS = 150_000  # states times terms that are evaluated at once
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Helmholtz(HelmholtzForm):
+    """Its coefficients may be columns, which gives a row of results for each of their rows."""
+
+    @cached_property
+    def exponents(self) -> NDArray[np.float64]:
+        """The rows d, t and l, with a column for each term."""
+        return np.array(list(self.terms.values()), dtype=float).T
+
+    def residual(
+        self, orders: Sequence[Order], T: Number, rho: Number, values: Values, upstream: Upstream
+    ) -> Sequence[Number]:
+        """Return αrᵢⱼ for each (i, j) of `orders`."""
+        if isinstance(T, Recording):  # for export, a term at a time
+            state = rho / values["rhoc"], np.log(values["Tc"] / T)
+            terms = [
+                (values[name], term[1], _basis(orders, *state, *term))
+                for name, term in zip(self.terms, self.exponents.T, strict=True)
+            ]
+            return [sum(n * falling(t, j) * of[i] for n, t, of in terms) for i, j in orders]
+        n = np.array(np.broadcast_arrays(*(values[name] for name in self.terms)))
+        delta = _each(rho / values["rhoc"], lambda x: np.asarray(x)[..., None])
+        ln_tau = _each(np.log(values["Tc"] / T), lambda x: np.asarray(x)[..., None])
+        used, step = np.arange(len(n)), len(n)
+        if n.ndim == 1:  # most terms of a bank are idle
+            used = np.flatnonzero(n) if n.any() else used[:1]
+            step = max(1, _CELLS // max(1, np.broadcast(plain(delta), plain(ln_tau)).size))
+        totals: list[Number] = [0.0] * len(orders)
+        for part in (used[i : i + step] for i in range(0, len(used), step)):
+            d, t, ell = self.exponents[:, part]
+            basis = _basis(orders, delta, ln_tau, d, t, ell)
+            for k, (i, j) in enumerate(orders):
+                totals[k] = totals[k] + _combine(basis[i], (n[part].T * falling(t, j)).T)
+        return totals
+
+    def ideal(self, j: int, T: Number, rho: Number, values: Values, upstream: Upstream) -> Number:
+        """Return α0₀ⱼ. The ideal gas has H = H0 and S = S0 at T0 and P0."""
+        R, T0, m0 = values["R"], values["T0"], values["m0"]
+        modes = [(values[m], values[theta]) for m, theta in EINSTEIN.items()]
+        if j == 2:
+            return 1 - m0 - sum(m * _heat_capacity(theta / T) for m, theta in modes)
+        rise = sum(m * theta * (_quanta(theta / T) - _quanta(theta / T0)) for m, theta in modes)
+        energy = (values["H0"] / R + m0 * (T - T0) + rise) / T - 1
+        if j == 1:
+            return energy
+        entropy = values["S0"] / R + m0 * np.log(T / T0) - np.log(rho * R * T / values["P0"])
+        entropy = entropy + sum(m * (_entropy(x / T) - _entropy(x / T0)) for m, x in modes)
+        return energy - entropy
+
+    def latex(self) -> list[str]:
+        """Return the equation, with every term written out."""
+        parts = []
+        for name, (d, t, ell) in zip(self.terms, self.exponents.T, strict=True):
+            letters = name.rstrip("0123456789")
+            factors = [
+                letters.replace("_", r"\_") + f"_{{{name[len(letters) :]}}}".replace("_{}", "")
+            ]
+            factors += [_raised(r"\delta", d), *([_raised(r"\tau", t)] if t else [])]
+            factors += ["e^{-" + _raised(r"\delta", ell) + "}"] if ell else []
+            parts.append(r"\,".join(factors))
+        lines = [
+            (r"\quad + " if i else r"\alpha^r = ") + " + ".join(parts[i : i + 4])
+            for i in range(0, len(parts), 4)
+        ]
+        lines.append(
+            r"P = \rho\,R\,T\,(1 + \delta\,\partial\alpha^r/\partial\delta),"
+            r"\quad \delta = \rho/\rho_c,\quad \tau = T_c/T"
+        )
+        if "Cp" in self.outputs:
+            lines += [
+                r"C_p^0/R = m_0 + \sum_i m_i\,x_i^2\,e^{x_i}/(e^{x_i} - 1)^2,"
+                r"\quad x_i = \theta_i/T",
+                r"H^0(T_0) = H_0,\quad S^0(T_0, P_0) = S_0",
+            ]
+        return lines
+
+
+def _basis(
+    orders: Sequence[Order], delta: Number, ln_tau: Number, d: Number, t: Number, ell: Number
+) -> dict[int, Number]:
+    """Return δ^i·∂^i/∂δ^i of δ^d·τ^t·exp(−δ^l), for i up to the highest of `orders`."""
+    damping = power(delta, ell) * (ell > 0)
+    basis = {0: power(delta, d) * np.exp(t * ln_tau - damping)}
+    if highest := max(i for i, _ in orders):
+        rise = d - ell * damping
+        basis[1] = basis[0] * rise
+        if highest > 1:
+            basis[2] = basis[1] * (rise - 1) - basis[0] * (ell * ell * damping)
+    return basis
+
+
+def _each(x: Number, function: Callable[[Number], Number]) -> Number:
+    """Apply a linear function to a number and to the derivatives that it carries."""
+    return Jet([function(part) for part in x.parts]) if isinstance(x, Jet) else function(x)
+
+
+def _combine(basis: Number, n: Number) -> Number:
+    """Sum over the terms, which lie along the last axis of `basis` and the first of `n`."""
+
+    def total(part: Number) -> Number:
+        if n.ndim == 1:
+            return part @ n
+        if part.ndim == 2:
+            return n[:, :, 0].T @ part.T
+        return (part * np.moveaxis(n, 0, -1)).sum(axis=-1)
+
+    return _each(basis, total)
+
+
+def _quanta(x: Number) -> Number:
+    decay = np.exp(-x)
+    return decay / (1 - decay)
+
+
+def _heat_capacity(x: Number) -> Number:
+    quanta = _quanta(x)
+    return x * x * quanta * (1 + quanta)
+
+
+def _entropy(x: Number) -> Number:
+    return x * _quanta(x) - np.log(1 - np.exp(-x))
+
+
+def _raised(symbol: str, exponent: float) -> str:
+    return symbol if exponent == 1 else f"{symbol}^{{{exponent:.15g}}}"
+
+
+def _fields(name: str, terms: Terms, own: Sequence[str], more: Sequence[str]) -> dict[str, Any]:
+    terms, constants = terms or _TERMS, ("R", "Tc", "rhoc", *more)
+    for coefficient, term in terms.items():
+        parts = list(term) if isinstance(term, list | tuple) else []
+        sound = len(parts) == 3 and all(isinstance(x, int | float) and abs(x) < 100 for x in parts)
+        if not sound or parts[0] < 1 or parts[2] < 0 or parts[0] % 1 or parts[2] % 1:
+            raise InputError(
+                f'the term "{coefficient}" of "{name}" must be [d, t, l] for '
+                "delta^d tau^t exp(-delta^l), with whole numbers d from 1 and l from 0, "
+                "and each below 100"
+            )
+        if not coefficient.isidentifier() or coefficient in (*own, *constants):
+            raise InputError(
+                f'"{coefficient}" cannot name a term of "{name}"; use n1, n2 and so on'
+            )
+    return {"name": name, "terms": terms, "coefficients": (*terms, *own), "constants": constants}
+
+
+@register
+def helmholtz(name: str, terms: Terms) -> Form:
+    """Multiparameter Helmholtz equation of state, with an ideal gas of Planck-Einstein terms."""
+    defaults = dict(zip(EINSTEIN.values(), _THETAS, strict=True)) | _REFERENCE
+    return Helmholtz(
+        defaults=defaults,
+        bounds=dict.fromkeys(EINSTEIN.values(), (1.0, np.inf)),
+        **_fields(name, terms, ("m0", *EINSTEIN), ("molar_mass", *defaults)),
+    )
+
+
+@register
+def helmholtz_residual(name: str, terms: Terms) -> Form:
+    """Multiparameter Helmholtz equation of state without an ideal gas, so no caloric property."""
+    return Helmholtz(outputs=MECHANICAL, **_fields(name, terms, (), ()))

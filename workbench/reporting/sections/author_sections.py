@@ -1,0 +1,142 @@
+"""The parts of a report that sum up deviations: by author, and beside the printed figures."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from workbench.fitting.judging.fit import Fit
+from workbench.fitting.judging.printed import Recomputed, published_statistics
+from workbench.fitting.judging.scores import AuthorSummary, Score, Summary
+from workbench.reporting.columns import conditions, span
+from workbench.reporting.digits import cells, deviation_style, percent_text
+from workbench.reporting.display import Display, in_prose, symbol
+from workbench.reporting.document.elements import Column, Facts, Listing, Part, counted, filled
+from workbench.reporting.laboratory import reference, summaries_by
+
+MOST_AUTHORS = 500
+_STATISTICS = {"RMS": "rms", "AAD": "aad", "Bias": "bias", "Max": "max"}
+_MEASURES = {
+    **{measure: label for label, measure in _STATISTICS.items()},
+    "weighted_rms": "Weighted RMS",
+    "weighted_aad": "Weighted AAD",
+    "rms_over_weights": "√(Σd²/Σw)",
+}
+
+
+def subject(fit: Fit, score: Score) -> str:
+    """Name what a table's deviations are of, and its dataset where the fit has several."""
+    several = len({other.block.spec.dataset for other in fit.scores}) > 1
+    name = {"rho": "density", "dielectric": "the dielectric constant"}.get(score.quantity)
+    text = name or score.quantity.replace("sound_speed", "sound speed")
+    return f"{text} ({score.block.spec.dataset})" if several else text
+
+
+def statistics_text(summary: Summary) -> str:
+    """Return a summary in one line."""
+    if not summary.n:
+        return "none"
+    figures = [
+        ("RMS", summary.rms_percent),
+        ("weighted RMS", summary.weighted_rms_percent),
+        ("AAD", summary.aad_percent),
+        ("bias", summary.bias_percent),
+    ]
+    return ", ".join([f"n = {summary.n}", *(f"{k} {percent_text(x)}" for k, x in figures)])
+
+
+def deviations(fit: Fit) -> list[tuple[str, str]]:
+    """Return the statistics of each dataset over its fitted rows."""
+    label = "Compared rows" if fit.recipe.compare else "Fitted rows"
+    if len(fit.scores) == 1:
+        return [(label, statistics_text(fit.summary))]
+    return [
+        ("" if i else label, f"{subject(fit, score)}: {statistics_text(score.summary)}")
+        for i, score in enumerate(fit.scores)
+    ]
+
+
+def statistic_columns(summaries: Sequence[Summary]) -> list[Column]:
+    """Return RMS, AAD, bias and largest deviation, with the same decimals."""
+    style = deviation_style([s.rms_percent for s in summaries if s.rms_percent is not None])
+    return [
+        Column(
+            label, cells([getattr(s, f"{key}_percent") for s in summaries], style, "-"), unit="%"
+        )
+        for label, key in _STATISTICS.items()
+    ]
+
+
+def name_columns(ids: Sequence[str], names: Sequence[str]) -> list[Column]:
+    """Return authors' IDs and names. The IDs are left out where they only repeat the names."""
+    columns = [Column("Author", names, "prose")]
+    if any(key != name for key, name in zip(ids, names, strict=True)):
+        columns.insert(0, Column("ID", ids, "text"))
+    return filled(*columns)
+
+
+def authors(fit: Fit, score: Score, author: str | None = None) -> list[Part]:
+    """Return the table with a line for each author."""
+    everyone = summaries_by(score, author)
+    if not everyone:
+        return []
+    shown, display = everyone[:MOST_AUTHORS], Display.of(fit, score)
+    columns = [
+        *name_columns([a.author_id for a in shown], [_name(a) for a in shown]),
+        Column("n", [str(a.summary.n) for a in shown]),
+        *([] if fit.recipe.compare else [Column("Fitted", [str(a.fitted) for a in shown])]),
+    ]
+    for name in conditions(score)[:2]:
+        spans = [display.span(name, *span(score, a, name)) for a in shown]
+        columns.append(Column(symbol(name), spans, "text", display.unit(name).text))
+    columns += statistic_columns([a.summary for a in shown])
+    notes = []
+    if missing := sum(len(a.rows) - a.summary.n for a in shown):
+        notes.append(f"n leaves out {counted(missing, 'row')} with no calculated value.")
+    if len(everyone) > len(shown):
+        notes.append(f"Cut to the first {len(shown)} of {len(everyone)} authors; JSON has all.")
+    caption = f"Deviations in {subject(fit, score)} by author, over all of each author's rows"
+    return [Listing(caption, columns, notes)]
+
+
+def citations(fit: Fit, score: Score, author: str | None = None) -> list[Part]:
+    """Return where each author's rows come from."""
+    items = []
+    for summary in summaries_by(score, author)[:MOST_AUTHORS]:
+        if citation := reference(fit, score, summary).citation:
+            items.append((summary.author_id or summary.author, citation))
+    return [Facts(items, "note")] if items else []
+
+
+def printed(fit: Fit) -> list[Part]:
+    """Return the publication's summary lines, each beside what these coefficients give for it."""
+    lines = published_statistics(fit)
+    if not lines:
+        return []
+    notes = list(dict.fromkeys(line.statistic.note for line in lines if line.statistic.note))
+    marks = {note: f" [{i}]" for i, note in enumerate(notes, 1)}
+    labels = [line.statistic.label + marks.get(line.statistic.note, "") for line in lines]
+    values = [cells([line.value], f".{line.decimals + 1}f", "-")[0] for line in lines]
+    columns = [
+        Column("Rows", labels, "prose"),
+        Column("Statistic", [_statistic(line) for line in lines], "text"),
+        Column("Printed n", [str(line.statistic.n or "-") for line in lines]),
+        Column("n", [str(line.n) for line in lines]),
+        Column("Printed", [line.statistic.printed for line in lines]),
+        Column("Recomputed", values),
+    ]
+    whose = "the published coefficients" if fit.origin == "published" else "the refit"
+    caption = f"Printed statistics, and the same recomputed with {whose}"
+    return [Listing(caption, columns, [f"{marks[note].strip()} {note}" for note in notes])]
+
+
+def _name(author: AuthorSummary) -> str:
+    """Mark data that are smoothed or derived as such."""
+    marked = author.origin not in ("", "measured")
+    return f"{author.author} ({author.origin})" if marked else author.author
+
+
+def _statistic(line: Recomputed) -> str:
+    unit = "% of measured" if line.statistic.deviation == "measured" else line.unit
+    return f"{_MEASURES[line.statistic.measure]} in {in_prose(line.of)}" + (
+        f", {unit}" if unit else ""
+    )

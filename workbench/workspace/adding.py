@@ -1,0 +1,206 @@
+"""Adding a user's rows to a workspace. No row is doubled, and none is lost."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workbench.data import KINDS, Author, ReadOptions, Table, append_authors, append_rows, concat
+from workbench.errors import InputError
+from workbench.fitting.comparing.repeats import repeats
+from workbench.fitting.judging.scores import groups
+from workbench.recipes.fluid_info import FluidInfo
+from workbench.recipes.helmholtz_recipe import NEEDED_CONSTANTS, NEEDED_KINDS, helmholtz_recipe
+from workbench.recipes.starters import MARK, fluid_text, recipe_text
+from workbench.workspace.files import read_text, write_text
+from workbench.workspace.folder import Workspace, check_name
+from workbench.workspace.keeping import (
+    NEW_SCALE,
+    Written,
+    bundled_files,
+    check_case,
+    create,
+    fluid_constants,
+)
+from workbench.workspace.sources import read_for
+
+
+def add(
+    workspace: Workspace,
+    fluid: str,
+    sources: Sequence[Any],
+    options: ReadOptions,
+    constants: Mapping[str, float | str],
+) -> Written:
+    """Append the rows of files to a fluid's datasets. An unknown fluid is laid out first."""
+    check_name(fluid, "fluid")
+    root, written = workspace.root, Written()
+    with workspace.writing():
+        workspace = Workspace(root)  # as it is now, after whoever held the lock before
+        check_case(workspace, fluid)
+        home = next((w for w in (workspace, Workspace.bundled()) if fluid in w.fluid_names()), None)
+        if home and constants:
+            raise InputError(f"--set is for a new fluid; edit fits/{fluid}/fluid.toml instead")
+        mass = fluid_constants({k: x for k, x in constants.items() if k == "molar_mass"}, None)
+        info = home.fluid(fluid) if home else FluidInfo(fluid, scale=NEW_SCALE, constants=mass)
+        empty = not home or not any(len(home.dataset(fluid, kind)) for kind in KINDS)
+        readings = [read_for([source], options, info, new=empty) for source in sources]
+        tables = [table for reading in readings for table in reading]
+        if home is None:
+            text = _new_fluid(workspace, info, tables, constants, options, written)
+            create(root, {f"fits/{fluid}/fluid.toml": text}, written)
+        elif home is not workspace:
+            create(root, bundled_files(fluid), written)
+        _append(Workspace(root), fluid, readings, written)
+        kinds = list(dict.fromkeys(table.kind for table in tables))
+        create(root, _missing_recipes(Workspace(root), fluid, kinds, written), written)
+    for table in tables:
+        written.notices += [text for text in table.notices if text not in written.notices]
+        written.warnings += [f"not added: {row}" for row in table.set_aside]
+    return written
+
+
+def _new_fluid(
+    workspace: Workspace,
+    info: FluidInfo,
+    tables: Sequence[Table],
+    given: Mapping[str, float | str],
+    options: ReadOptions,
+    written: Written,
+) -> str:
+    joined = concat(tables)
+    molar_mass = options.molar_mass or joined.molar_mass
+    constants = {**joined.constants, **fluid_constants(given, molar_mass)}
+    if molar_mass:
+        constants.setdefault("molar_mass", molar_mass)
+    aliases = [joined.fluid] if joined.fluid and joined.fluid != info.name else []
+    near = get_close_matches(info.name.lower(), workspace.fluid_names(), n=1, cutoff=0.8)
+    written.notices.append(
+        f"{info.name} is a new fluid{f' (not {near[0]})' if near else ''}; "
+        f"its fixed points belong in fits/{info.name}/fluid.toml"
+    )
+    return fluid_text(constants, aliases, NEW_SCALE)
+
+
+def _append(
+    workspace: Workspace, fluid: str, readings: Sequence[Sequence[Table]], written: Written
+) -> None:
+    """Compose every new text first, so that a fault in one file changes none."""
+    texts: dict[Path, str] = {}
+    held: dict[str, Table] = {}
+    listed = dict(workspace.authors(fluid))
+    authors: list[Author] = []
+
+    def text_of(path: Path) -> str:
+        label = path.relative_to(workspace.root).as_posix()
+        return texts.get(path) or (read_text(path, label) if path.exists() else "")
+
+    for tables in readings:
+        for kind in dict.fromkeys(table.kind for table in tables):
+            path, label = workspace.dataset_path(fluid, kind), f"datasets/{fluid}/{kind}.csv"
+            parts = [_with_own_ids(table, listed) for table in tables if table.kind == kind]
+            old = held.setdefault(kind, workspace.dataset(fluid, kind))
+            table = concat(part for part, _ in parts)
+            fresh = _unseen(old, table, written)
+            written.added[label] = written.added.get(label, 0) + len(fresh)
+            written.present[label] = written.present.get(label, 0) + len(table) - len(fresh)
+            if len(fresh):
+                texts[path] = append_rows(text_of(path), fresh, workspace.fluid(fluid).molar_mass)
+                held[kind] = concat([old, fresh])
+            authors += [author for _, found in parts for author in found]
+    used = {(kind, key) for kind, table in held.items() for key in set(table.columns["author_id"])}
+    if authors := [author for author in authors if (author.dataset, author.author_id) in used]:
+        path = workspace.dataset_path(fluid, "authors")
+        write_text(path, append_authors(text_of(path), authors))
+    for path, text in texts.items():
+        write_text(path, text)
+
+
+def _unseen(old: Table, new: Table, written: Written) -> Table:
+    """Return the rows that a dataset does not hold yet, and say which it does."""
+    twins = repeats(old, new)
+
+    def place(pairs: Mapping[int, int]) -> str:
+        i, j = next(iter(pairs.items()))
+        here, there = (
+            f"{t.columns['source'][k]}, line {t.columns['line'][k]}"
+            for t, k in ((new, i), (old, j))
+        )
+        return f"{here} is {there}"
+
+    if not twins and len(near := repeats(old, new, any_scale=True)) == len(new) > 2:
+        raise InputError(
+            f"these rows are in the dataset already, but for a few mK: {place(near)}. If that is "
+            "on another temperature scale, delete the old rows before adding these"
+        )
+    if twins:
+        written.notices.append(f"rows that are there already are not added again: {place(twins)}")
+        for name in (name for name in new.columns if name.startswith("u_") or name == "weight"):
+            ours = new.columns[name][list(twins)]
+            theirs = old.columns.get(name, np.full(len(old), np.nan))[list(twins.values())]
+            if (~np.isclose(ours, theirs, rtol=1e-9, atol=0) & ~np.isnan(ours)).any():
+                written.warnings.append(
+                    f"the rows that are there already keep their own {name}, which differs from "
+                    f"that in {new.columns['source'][0]}; edit the dataset to change it"
+                )
+    return new.take([i for i in range(len(new)) if i not in twins])
+
+
+def _with_own_ids(
+    table: Table, listed: dict[tuple[str, str], Author]
+) -> tuple[Table, list[Author]]:
+    """Give new rows IDs that mean no one else in their dataset. Return the authors that are new."""
+    ids, names, found = table.columns["author_id"].copy(), table.columns["author"].copy(), []
+    for (key, name), rows in groups(table).items():
+        taken = listed.get((table.kind, key))
+        if name not in ("", key) and taken and taken.author.casefold() != name.casefold():
+            same = (k for (kind, k), a in listed.items() if kind == table.kind and a.author == name)
+            key = next(same, name)
+        if (table.kind, key) not in listed:
+            origin = next(filter(None, table.columns["origin"][rows]), "measured")
+            author = Author(table.kind, key, name or key, table.year, origin, table.citation)
+            listed[table.kind, key] = author
+            found.append(author)
+        ids[rows], names[rows] = key, listed[table.kind, key].author or key
+    return replace(table, columns={**table.columns, "author_id": ids, "author": names}), found
+
+
+def _missing_recipes(
+    workspace: Workspace, fluid: str, kinds: Sequence[str], written: Written
+) -> dict[str, str]:
+    """Return first recipes for the kinds of data that no recipe takes."""
+    constants, used, files = workspace.fluid(fluid).constants, set(), {}
+    for name in workspace.names(fluid):
+        try:
+            used |= {spec.dataset for spec in workspace.recipe(name).data}
+        except InputError as error:
+            written.warnings.append(str(error))
+    for kind in kinds:
+        label = f"fits/{fluid}/{kind}.toml"
+        text = recipe_text(kind, workspace.dataset(fluid, kind), constants)
+        if text and kind not in used:
+            files[label] = text
+        elif text and (workspace.root / label).exists():
+            old = read_text(workspace.root / label, label)
+            if MARK in old and old != text:
+                written.notices.append(
+                    f"{label} was laid out for other data or constants; "
+                    "delete it and add the file again for one that suits these"
+                )
+    left = [kind for kind in kinds if kind not in used and f"fits/{fluid}/{kind}.toml" not in files]
+    held, remedy = [kind for kind in KINDS if workspace.dataset_path(fluid, kind).exists()], ""
+    if "pvt" not in used and set(NEEDED_KINDS) <= set(held):
+        if set(NEEDED_CONSTANTS) <= constants.keys():
+            text = files[f"fits/{fluid}/helmholtz.toml"] = helmholtz_recipe(held, constants)
+            left = [kind for kind in left if f'\ndataset = "{kind}"' not in text]
+        else:
+            remedy = "; for an equation of state, give Tc and rhoc in fluid.toml and add again"
+    if left:
+        rows = " and ".join(left)
+        written.notices.append(f"the {rows} rows are kept, but no recipe takes them{remedy}")
+    return files

@@ -1,0 +1,90 @@
+"""A user's files and frames, read for one fluid: its molar mass, its scale and its compound."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+from workbench.data import Reading, ReadOptions, Table, read, same_compound
+from workbench.data.files.frames import FRAME
+from workbench.errors import InputError
+from workbench.recipes.fluid_info import FluidInfo
+from workbench.workspace.folder import Workspace
+
+_MASS_TOLERANCE = 0.005  # molar masses from tables of different years differ by far less
+
+
+def known_molar_masses(root: str | PathLike[str] | None) -> Callable[[str], float | None]:
+    """Return a function that finds the molar mass of a fluid that a file names."""
+    fluids: list[FluidInfo] = []
+
+    def molar_mass_of(name: str) -> float | None:
+        if name == FRAME:
+            return None
+        for space in () if fluids else (Workspace.find(root), Workspace.bundled()):
+            for fluid in space.fluid_names():
+                with suppress(InputError):  # a fault there is reported when that fluid is used
+                    fluids.append(space.fluid(fluid))
+        return next((fluid.molar_mass for fluid in fluids if is_named(fluid, name)), None)
+
+    return molar_mass_of
+
+
+def is_named(fluid: FluidInfo, name: str) -> bool:
+    """Say whether a compound's name is that of a fluid, or one of its aliases."""
+    return any(same_compound(name, own) for own in (fluid.name, *fluid.aliases))
+
+
+def read_for(
+    sources: Sequence[Any], options: ReadOptions, fluid: FluidInfo, *, new: bool = False
+) -> list[Table]:
+    """Return the tables of one compound. What a file skips becomes a notice on its first table.
+
+    A fluid that is `new`, or has no name, is whichever one compound the files hold.
+    """
+    molar_mass = options.molar_mass or fluid.molar_mass
+    options = replace(options, molar_mass=molar_mass, target_scale=fluid.scale)
+    tables: list[Table] = []
+    for source in sources:
+        given = options
+        if not options.kind and isinstance(getattr(source, "attrs", {}).get("kind"), str):
+            given = replace(options, kind=source.attrs["kind"])  # a frame that `read` returned
+        reading = read(source, given)
+        label = FRAME if hasattr(source, "columns") else str(source)
+        first, *rest = _one_compound(reading, label, options, fluid, new or not fluid.name)
+        notices = [f"skipped {item.where}: {item.reason}" for item in reading.skipped]
+        if len(reading.tables) > 1 + len(rest):
+            notices.append(f"{label}: only the tables of {first.fluid} are taken")
+        tables += [replace(first, notices=(*first.notices, *notices)) if notices else first, *rest]
+    names = [table.fluid for table in tables if table.fluid]
+    if (new or not fluid.name) and not all(same_compound(names[0], name) for name in names):
+        raise InputError(f"the files are of different compounds: {'; '.join(dict.fromkeys(names))}")
+    return tables
+
+
+def _one_compound(
+    reading: Reading, label: str, options: ReadOptions, fluid: FluidInfo, anything: bool
+) -> list[Table]:
+    tables = list(reading.tables)
+    if not tables:
+        reasons = "".join(f"; {item.where}: {item.reason}" for item in reading.skipped[:5])
+        raise InputError(f"{label}: it holds no table of a pure fluid that can be used{reasons}")
+    names = list(dict.fromkeys(table.fluid for table in tables if table.fluid))
+    matching = [name for name in names if fluid.name and is_named(fluid, name)]
+    if matching:
+        tables = [table for table in tables if not table.fluid or table.fluid in matching]
+    elif len(names) > 1 or (names and not anything and not options.compound):
+        listed = "; ".join(names[:8]) + ("; ..." if len(names) > 8 else "")
+        of = f", and none is named {fluid.name}" if fluid.name else ""
+        raise InputError(f"{label}: its compounds are {listed}{of}; pick one with --compound NAME")
+    for table in tables:
+        theirs, ours = table.molar_mass, fluid.molar_mass
+        if theirs and ours and abs(theirs / ours - 1) > _MASS_TOLERANCE:
+            raise InputError(
+                f"{label}: its molar mass is {1e3 * theirs:.5g} g/mol, "
+                f"but that of {fluid.name or 'the fit'} is {1e3 * ours:.5g} g/mol"
+            )
+    return tables

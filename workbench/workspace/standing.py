@@ -1,0 +1,197 @@
+"""The fit that stands for a correlation in a workspace: the saved one, or else the published."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from workbench.data import Table
+from workbench.errors import InputError
+from workbench.fitting.comparing.blocks import make_block, weigh_authors
+from workbench.fitting.judging.fit import Fit
+from workbench.fitting.solving.preparation import Setup, gather, names_in_use
+from workbench.fitting.solving.undefined import without_undefined
+from workbench.fluids.correlation import Correlation
+from workbench.recipes.models import same_curve
+from workbench.recipes.recipe import Recipe
+from workbench.workspace.folder import Workspace
+from workbench.workspace.saved import Saved, data_hash, essence, joint_settings, load_saved
+
+if TYPE_CHECKING:
+    from workbench.fluids.fluid import Fluid
+
+
+def has_current(workspace: Workspace, name: str, *, published: bool = False) -> bool:
+    """Say whether there are coefficients to report."""
+    recipe = workspace.recipe(name)
+    if recipe.compare:
+        workspace.in_order([name])
+        return has_current(workspace, recipe.compare, published=published)
+    return (not published and workspace.saved_path(name).exists()) or workspace.has_published(name)
+
+
+def current_model(workspace: Workspace, name: str, *, published: bool = False) -> Correlation:
+    """Return the standing curve, without reading any data."""
+    saved = None if published else load_saved(workspace, name)
+    if saved:
+        return saved.model
+    if not published and not workspace.has_published(name):
+        raise InputError(
+            f"{name} has no published coefficients and no saved fit; "
+            f"make one with: workbench fit {name} --save"
+        )
+    return workspace.published_model(name)
+
+
+def current(workspace: Workspace, name: str, *, published: bool = False) -> Fit:
+    """Return the standing fit against today's data, with the reasons why it may be stale."""
+    recipe = workspace.recipe(name)
+    if recipe.compare:
+        return _comparison(workspace, recipe, published)
+    saved = None if published else load_saved(workspace, name)
+    if saved is None:
+        model = current_model(workspace, name, published=published)
+        setup = _setup(workspace, recipe, model)
+        reasons = [
+            f"{key} is now {recipe.constants[key]:.10g}, and the published coefficients keep "
+            f"their own {model.values[key]:.10g} (SI)"
+            for key in model.form.constants
+            if recipe.constants.get(key, model.values[key]) != model.values[key]
+        ]
+        reasons += () if published else _outdated(workspace, model)
+        return Fit(setup, "published", stale=tuple(reasons))
+    setup = _setup(workspace, saved.recipe, saved.model, saved)
+    stale = (*_changed(recipe, saved, setup), *_outdated(workspace, saved.model))
+    return Fit(setup, "saved", saved.solved, saved.weightings, stale)
+
+
+def load_fluid(
+    workspace: Workspace, name: str, *, published: bool = False, also: Sequence[str] = ()
+) -> Fluid:
+    """Return the states of FLUID/NAME, an equation of state, or of a fluid's usual one."""
+    from workbench.fluids.fluid import Fluid, route_parts
+
+    name = equation_of_state(workspace, name, published=published)
+    eos = current_model(workspace, name, published=published)
+    info = workspace.recipe(name).fluid
+    with info.section.at("route"):
+        route = info.section.table("route").raw
+        wanted = [f"{info.name}/{short}" for short in (*route_parts(route), *also)]
+    parts = {
+        part.partition("/")[2]: current_model(workspace, part, published=published)
+        for part in wanted
+        if part in workspace.names(info.name) and has_current(workspace, part, published=published)
+    }
+    with info.section.at("route"):
+        return Fluid(info.name, eos, parts, route)
+
+
+def saved_parts(
+    workspace: Workspace, fluid: Fluid, *, published: bool, also: Sequence[str] = ()
+) -> list[Fit]:
+    """Return the saved fits that a fluid's states take beside its equation, and `also`."""
+    own = {other.name for other in fluid.eos.upstream.values()}
+    parts = [*fluid.route.parts.values(), *(fluid.parts[key] for key in also if key in fluid.parts)]
+    names = [] if published else [part.name for part in parts]
+    names = [name for name in dict.fromkeys(names) if name not in own]
+    return [current(workspace, name) for name in names if workspace.saved_path(name).exists()]
+
+
+def doubts(fit: Fit) -> list[str]:
+    """Return what anyone who uses a standing fit must be told, short of scoring its data."""
+    found = [f"out of date (stale): {reason}" for reason in fit.stale]
+    if fit.solved and fit.solved.undetermined:
+        found.append(f"{', '.join(fit.solved.undetermined)} are undetermined by the data")
+    return found
+
+
+def is_surface(recipe: Recipe) -> bool:
+    """Say whether a recipe is that of an equation of state."""
+    form = recipe.form
+    return form is not None and form.is_surface
+
+
+def equation_of_state(workspace: Workspace, name: str, *, published: bool = False) -> str:
+    """Return FLUID/NAME of the equation of state that a name stands for."""
+    if "/" in name:
+        if not is_surface(workspace.recipe(name)):
+            raise InputError(f"{name} is not an equation of state")
+        return name
+    known = workspace.names(name)
+    choices = [f"{name}/{short}" for short in ("eos", "helmholtz", "bwr")]
+    for choice in choices:
+        if choice in known and has_current(workspace, choice, published=published):
+            return choice
+    raise InputError(
+        f"{name} has no equation of state with coefficients; "
+        f"name one correlation, such as {known[0] if known else name + '/vapor_pressure'}"
+    )
+
+
+def tables_of(workspace: Workspace, recipe: Recipe) -> list[tuple[Table, ...]]:
+    """Return the dataset of each of a recipe's blocks."""
+    return [(workspace.dataset(recipe.fluid.name, spec.dataset),) for spec in recipe.data]
+
+
+def _setup(
+    workspace: Workspace, recipe: Recipe, model: Correlation, saved: Saved | None = None
+) -> Setup:
+    tables, authors = tables_of(workspace, recipe), workspace.authors(recipe.fluid.name)
+    setup = Setup(recipe, model, (), (), tuple(tables), authors=authors)
+    if saved:
+        setup = replace(
+            setup, varied=saved.varied, method=saved.method, loss=saved.loss, weights=saved.weights
+        )
+    blocks = gather(recipe, model, tables, setup.weights, (), setup.loss)
+    return without_undefined(replace(setup, blocks=blocks), model)
+
+
+def _comparison(workspace: Workspace, recipe: Recipe, published: bool) -> Fit:
+    from workbench.fitting.comparing.state_comparison import InState
+
+    surface = current(workspace, recipe.compare, published=published)
+    fluid = load_fluid(workspace, recipe.compare, published=published)
+    tables, spec = tables_of(workspace, recipe), recipe.data[0]
+    block = make_block(spec, tables[0], surface.model, InState(spec.quantity, fluid))
+    blocks = (weigh_authors(block, spec.weights),)
+    notice = f"these rows are compared with the states of {recipe.compare}, and were not fitted"
+    authors = workspace.authors(recipe.fluid.name)
+    setup = Setup(recipe, surface.model, (), blocks, (*tables,), authors=authors, notices=(notice,))
+    parts = saved_parts(workspace, fluid, published=published)
+    stale = [f"for {part.name}, {reason}" for part in parts for reason in part.stale]
+    return Fit(setup, surface.origin, stale=(*surface.stale, *stale))
+
+
+def _changed(today: Recipe, saved: Saved, setup: Setup) -> list[str]:
+    reasons = []
+    if data_hash(setup) != saved.data_hash:
+        rows = sum(len(table) for parts in setup.tables for table in parts)
+        counts = f" ({saved.rows} rows when fitted, {rows} now)" * (rows != saved.rows)
+        reasons.append(f"its data have changed{counts}")
+    if saved.recipe.fluid.scale != today.fluid.scale:
+        reasons.append(f"it is on {saved.recipe.fluid.scale_text}, and the fluid no longer is")
+    if essence(today) != essence(saved.recipe):
+        reasons.append("its recipe has changed")
+    else:
+        used = names_in_use(today, saved.model.form.constants)
+        for name in dict.fromkeys([*saved.recipe.constants, *today.constants]):
+            if name in used and saved.recipe.constants.get(name) != today.constants.get(name):
+                reasons.append(f"{name} has changed in fluid.toml")
+    if saved.solved.joint and joint_settings(saved.recipe) != joint_settings(today):
+        reasons.append("[joint] has changed in fluid.toml")
+    return reasons
+
+
+def _outdated(workspace: Workspace, model: Correlation) -> tuple[str, ...]:
+    """Return a reason for each correlation underneath that has since been refitted."""
+    reasons = []
+    known = workspace.names(model.name.partition("/")[0])
+    for used in model.upstream.values():
+        if used.name not in known or not has_current(workspace, used.name):
+            reasons.append(f"it stands on a fit of {used.name} that is no longer in the workspace")
+        elif not same_curve(used, current_model(workspace, used.name)):
+            reasons.append(f"it stands on an earlier {used.name}")
+        else:
+            reasons += _outdated(workspace, used)
+    return tuple(dict.fromkeys(reasons))
