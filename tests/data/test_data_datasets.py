@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from workbench.catalog import KINDS
 from workbench.data import (
-    KINDS,
     Author,
     ReadOptions,
     append_authors,

@@ -9,8 +9,7 @@ import pytest
 
 from workbench.errors import InputError
 from workbench.exchange.coolprop.fluid_file import to_coolprop
-from workbench.fluids.density import density
-from workbench.fluids.saturation import saturation
+from workbench.fluids.eos import eos_of
 from workbench.workspace.folder import Workspace
 from workbench.workspace.standing import current
 
@@ -29,7 +28,7 @@ def loaded(request):
 
 def grid(model):
     T, P = np.meshgrid(np.linspace(model.values["Tt"] + 10, 600, 15), np.geomspace(1e3, 6e7, 9))
-    return T.ravel(), P.ravel(), density(model, T.ravel(), P.ravel())
+    return T.ravel(), P.ravel(), eos_of(model).density(T.ravel(), P.ravel())
 
 
 def test_single_phase_states_agree_to_1e_8(loaded):
@@ -46,7 +45,7 @@ def test_coolprop_solves_saturation(loaded):
     model, name = loaded
     Tt, Tc = model.values["Tt"], model.values["Tc"]
     T = np.append(np.linspace(Tt, Tc - 1, 25), Tc - 0.1)
-    P, *densities = saturation(model, T)
+    P, *densities = eos_of(model).saturation(T)
     assert CoolProp.PropsSI("P", "T", T, "Q", 1, name) == pytest.approx(P, rel=1e-8, abs=1e-5)
     for quality, rho in enumerate(densities):
         expected = CoolProp.PropsSI("Dmolar", "T", T, "Q", quality, name)
@@ -59,7 +58,7 @@ def test_the_ancillaries_follow_the_equations_own_curve(loaded):
     model, name = loaded
     T = np.linspace(model.values["Tt"] + 1, model.values["Tc"] - 1, 12)
     keys = (("P", 0, 1e-4), ("Dmolar", 0, 2e-3), ("Dmolar", 1, 3e-3))
-    for (key, quality, tolerance), own in zip(keys, saturation(model, T), strict=True):
+    for (key, quality, tolerance), own in zip(keys, eos_of(model).saturation(T), strict=True):
         theirs = [CoolProp.saturation_ancillary(name, key, quality, "T", x) for x in T]
         assert theirs == pytest.approx(own, rel=tolerance, abs=0)
 

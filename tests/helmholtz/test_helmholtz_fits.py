@@ -9,9 +9,9 @@ from workbench.data import ReadOptions, read
 from workbench.errors import InputError
 from workbench.exchange.coolprop.fluid_file import to_coolprop
 from workbench.fitting.solving.preparation import Options
-from workbench.fluids.density import density
-from workbench.fluids.fluid import Fluid, states
-from workbench.fluids.saturation import saturation
+from workbench.fluids.eos import eos_of
+from workbench.fluids.fluid import Fluid
+from workbench.fluids.states import states
 from workbench.recipes.helmholtz_recipe import helmholtz_recipe
 from workbench.workspace.folder import Workspace
 from workbench.workspace.refit import refit
@@ -49,7 +49,7 @@ def test_the_critical_point_is_the_fluids_own(shipped, fluid):
     """fluid.toml gives it. Two phases merge there, and there is only one above it."""
     model = shipped[fluid].model
     Tc, Pc, rhoc = (model.values[name] for name in ("Tc", "Pc", "rhoc"))
-    P, liquid, vapor = saturation(model, [Tc - 1e-4, Tc + 1e-4])
+    P, liquid, vapor = eos_of(model).saturation([Tc - 1e-4, Tc + 1e-4])
     assert P[0] == pytest.approx(Pc, rel=1e-5)
     assert 0.98 * rhoc < vapor[0] < rhoc < liquid[0] < 1.02 * rhoc
     assert np.isnan(P[1])
@@ -82,7 +82,7 @@ def test_propane_extrapolates_to_200_MPa(shipped):
     """The 63 densities of the ThermoML record s10765-006-0088-4, which are not fitted."""
     reading = read(THERMOML / "s10765-006-0088-4.xml", ReadOptions(target_scale="IPTS-68"))
     (rows,) = [table.columns for table in reading.tables if table.kind == "pvt"]
-    calculated = density(shipped["propane"].model, rows["T"], rows["P"])
+    calculated = eos_of(shipped["propane"].model).density(rows["T"], rows["P"])
     assert (len(calculated), rows["P"].max()) == (63, pytest.approx(200e6, rel=0.01))
     assert rms(100 * (rows["rho"] / calculated - 1)) <= 0.5
 
@@ -113,8 +113,8 @@ def test_a_refit_from_scratch_returns_the_saved_curve(shipped):
     saved, fit = shipped["propane"], refit(Workspace(ROOT), "propane/helmholtz")
     assert fit.converged
     T, P = np.meshgrid(np.linspace(90, 690, 13), np.geomspace(1e4, 1e8, 9))
-    rho = density(saved.model, T, P)
-    assert density(fit.model, T, P) == pytest.approx(rho, rel=1e-6)
+    rho = eos_of(saved.model).density(T, P)
+    assert eos_of(fit.model).density(T, P) == pytest.approx(rho, rel=1e-6)
     assert fit.model("Cp", T=T, rho=rho) == pytest.approx(saved.model("Cp", T=T, rho=rho), rel=1e-6)
 
 

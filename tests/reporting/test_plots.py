@@ -218,7 +218,7 @@ def test_given_axes_are_used_and_the_global_style_is_left_alone(name, kind, tmp_
 
 def test_pyplot_is_never_imported_nor_matplotlib_until_a_plot_is_made():
     code = (
-        "import sys; from workbench.fitting import *; from workbench.reporting.plots import plot\n"
+        "import sys; from workbench.fitting import *; from workbench.reporting.plots.figures import plot\n"
         "assert 'matplotlib' not in sys.modules\n"
         "plot(current(Workspace('.'), 'ethane/vapor_pressure'))._repr_png_()\n"
         "assert 'matplotlib.pyplot' not in sys.modules"

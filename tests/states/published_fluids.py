@@ -10,7 +10,8 @@ import numpy as np
 
 from workbench.data import unit
 from workbench.fluids.derived import derived_parts
-from workbench.fluids.fluid import Fluid, route_parts
+from workbench.fluids.fluid import Fluid
+from workbench.fluids.route import route_parts
 from workbench.workspace.folder import Workspace
 
 ROOT = Path(__file__).parents[2]

@@ -10,9 +10,9 @@ from published_fluids import GOODWIN, WORKSPACE, fluid
 
 from workbench.errors import InputError
 from workbench.fluids.correlation import Correlation
-from workbench.fluids.density import density, density_near
-from workbench.fluids.fluid import Fluid, states
-from workbench.fluids.saturation import pressure_slope, saturation
+from workbench.fluids.eos import eos_of
+from workbench.fluids.fluid import Fluid
+from workbench.fluids.states import states
 from workbench.forms.eos.helmholtz_base import MECHANICAL, HelmholtzForm
 from workbench.forms.formula import formula
 
@@ -85,11 +85,11 @@ def test_density_is_a_stable_root_from_the_triple_point_to_70_mpa(name):
     close = random.choice([-1, 1], (2, 1500)) * 10 ** random.uniform(-8, -1, (2, 1500))
     T = np.append(random.uniform(eos.values["Tt"], 700, 3000), Tc * (1 + close[0]))
     P = np.append(10 ** random.uniform(-2, 7.85, 3000), eos(T=Tc, rho=rhoc) * (1 + close[1]))
-    rho = density(eos, T, P)
+    rho = eos_of(eos).density(T, P)
     back, slope = eos.derivatives("rho", 1, T=T, rho=rho)
     assert np.all(abs(back - P) <= 1e-10 * (P + rho * slope))
     assert np.all(slope > 0)
-    Ps, liquid, vapor = saturation(eos, T)
+    Ps, liquid, vapor = eos_of(eos).saturation(T)
     assert np.all(np.where(Ps < P, rho >= liquid * (1 - 1e-12), rho < vapor)[Tc > T])
 
 
@@ -98,18 +98,22 @@ def test_metastable_roots_go_as_far_as_the_spinodal(name):
     """The spinodal is found here by scanning the isotherm."""
     eos = WORKSPACE.published_model(name)
     T = 0.97 * eos.values["Tc"]
-    Ps, liquid, vapor = map(float, saturation(eos, T))
-    assert density(eos, T, Ps * np.array([1 - 1e-9, 1 + 1e-9])) == pytest.approx([vapor, liquid])
-    assert density(eos, T, 1.001 * Ps, "vapor") == pytest.approx(1.01 * vapor, rel=0.01)
-    assert density_near(eos, T, 0.999 * Ps, 1.1 * liquid) == pytest.approx(0.999 * liquid, rel=1e-3)
+    Ps, liquid, vapor = map(float, eos_of(eos).saturation(T))
+    assert eos_of(eos).density(T, Ps * np.array([1 - 1e-9, 1 + 1e-9])) == pytest.approx(
+        [vapor, liquid]
+    )
+    assert eos_of(eos).density(T, 1.001 * Ps, "vapor") == pytest.approx(1.01 * vapor, rel=0.01)
+    assert eos_of(eos).density_near(T, 0.999 * Ps, 1.1 * liquid) == pytest.approx(
+        0.999 * liquid, rel=1e-3
+    )
     highest = eos(T=T, rho=np.linspace(vapor, eos.values["rhoc"], 4000)).max()
-    assert np.isnan(density_near(eos, T, 1.0001 * highest, vapor))
-    assert np.isnan(density(eos, T, 1.0001 * highest, "vapor"))
+    assert np.isnan(eos_of(eos).density_near(T, 1.0001 * highest, vapor))
+    assert np.isnan(eos_of(eos).density(T, 1.0001 * highest, "vapor"))
 
 
 def test_maxwell_criterion_for_a_users_formula():
     """Van der Waals' fluid at 0.9 Tc: the textbook solution of Maxwell's construction."""
-    found = saturation(VAN_DER_WAALS, [0.9 * TC, 1.01 * TC])
+    found = eos_of(VAN_DER_WAALS).saturation([0.9 * TC, 1.01 * TC])
     expected = np.array([0.646998 * PC, 1.657270 * RHOC, 0.425742 * RHOC])
     assert np.array(found)[:, 0] == pytest.approx(expected, rel=2e-6)
     assert np.isnan(np.array(found)[:, 1]).all()
@@ -119,7 +123,7 @@ def test_density_of_a_users_formula_is_the_cubics_stable_root():
     """The roots of the cubic by numpy, and their Gibbs energies in closed form."""
     random, a, b = np.random.default_rng(2), *(VAN_DER_WAALS.values[key] for key in "ab")
     T, P = TC * random.uniform(0.4, 2, 300), PC * 10 ** random.uniform(-3, 1.2, 300)
-    for t, p, found in zip(T, P, density(VAN_DER_WAALS, T, P), strict=True):
+    for t, p, found in zip(T, P, eos_of(VAN_DER_WAALS).density(T, P), strict=True):
         roots = np.roots([a * b, -a, R * t + p * b, -p])
         rho = roots[np.isreal(roots)].real
         gibbs = R * t * np.log(rho / (1 - b * rho)) - a * rho + p / rho
@@ -128,8 +132,8 @@ def test_density_of_a_users_formula_is_the_cubics_stable_root():
 
 def test_a_start_between_the_spinodals_goes_to_its_own_side():
     eos = VAN_DER_WAALS.with_values({"rhoc": RHOC})
-    P, liquid, vapor = map(float, saturation(eos, 0.9 * TC))
-    found = density_near(eos, 0.9 * TC, P, [0.9 * RHOC, 1.1 * RHOC])
+    P, liquid, vapor = map(float, eos_of(eos).saturation(0.9 * TC))
+    found = eos_of(eos).density_near(0.9 * TC, P, [0.9 * RHOC, 1.1 * RHOC])
     assert found == pytest.approx([vapor, liquid])
 
 
@@ -146,7 +150,7 @@ def test_a_multiparameter_equation_agrees_with_coolprop():
         "d2PdT2": "d(d(P)/d(T)|Dmolar)/d(T)|Dmolar",
     }.items():
         assert found[own] == pytest.approx(props(theirs, "T", T, "P", P, "Propane"), rel=1e-6)
-    near = density_near(eos, T, P, found["rho"] * np.where(found["rho"] > 5000, 1.02, 0.98))
+    near = eos_of(eos).density_near(T, P, found["rho"] * np.where(found["rho"] > 5000, 1.02, 0.98))
     assert near == pytest.approx(found["rho"], rel=1e-8)
 
 
@@ -156,26 +160,26 @@ def test_saturation_of_a_multiparameter_equation_agrees_with_coolprop():
     expected = [
         props(key, "T", T, "Q", q, "Propane") for key, q in [("P", 0), ("Dmolar", 0), ("Dmolar", 1)]
     ]
-    P, *densities = saturation(eos, T)
+    P, *densities = eos_of(eos).saturation(T)
     assert pytest.approx(expected[0], rel=1e-6, abs=2e-7) == P  # its own rounding, in a cold liquid
     assert np.array(densities) == pytest.approx(np.array(expected[1:]), rel=1e-6, abs=0)
-    slope = (saturation(eos, T + 1e-4)[0] - saturation(eos, T - 1e-4)[0]) / 2e-4
-    assert pressure_slope(eos, T) == pytest.approx(slope, rel=1e-5)
+    slope = (eos_of(eos).saturation(T + 1e-4)[0] - eos_of(eos).saturation(T - 1e-4)[0]) / 2e-4
+    assert eos_of(eos).pressure_slope(T) == pytest.approx(slope, rel=1e-5)
 
 
 @pytest.mark.parametrize("name", ["propane/eos", "ethane/eos", "ethene/bwr"])
 def test_impossible_inputs_give_nan_and_shapes_are_kept(name):
     eos = WORKSPACE.published_model(name)
     T, P = [np.nan, -1, 0, np.inf, 300, 300, 300], [1e5, 1e5, 1e5, 1e5, -1, np.nan, np.inf]
-    assert np.isnan(density(eos, T, P)).all()
-    assert density(eos, 400, 0) == 0
-    assert density(eos, [[300], [400]], [1e5, 1e6, 1e7]).shape == (2, 3)
-    assert density(eos, [], []).shape == density_near(eos, [], [], []).shape == (0,)
-    assert saturation(eos, [])[0].shape == (0,)
+    assert np.isnan(eos_of(eos).density(T, P)).all()
+    assert eos_of(eos).density(400, 0) == 0
+    assert eos_of(eos).density([[300], [400]], [1e5, 1e6, 1e7]).shape == (2, 3)
+    assert eos_of(eos).density([], []).shape == eos_of(eos).density_near([], [], []).shape == (0,)
+    assert eos_of(eos).saturation([])[0].shape == (0,)
 
 
 def test_mistakes_are_named():
     with pytest.raises(InputError, match="not an equation of state"):
-        density(WORKSPACE.published_model("propane/vapor_pressure"), 300, 1e5)
+        eos_of(WORKSPACE.published_model("propane/vapor_pressure")).density(300, 1e5)
     with pytest.raises(InputError, match='did you mean "vapor"'):
-        density(fluid("propane").eos, 300, 1e5, "vapour")
+        eos_of(fluid("propane").eos).density(300, 1e5, "vapour")

@@ -8,7 +8,7 @@ from matplotlib.mathtext import MathTextParser
 from published_fluids import GOODWIN, WORKSPACE, fluid, printed
 
 from workbench.errors import InputError
-from workbench.fluids.saturation import saturation
+from workbench.fluids.eos import eos_of
 from workbench.forms.registry import get_form
 
 EQUATIONS = [f"{name}/eos" for name in GOODWIN] + ["ethane/bwr", "ethene/bwr"]
@@ -78,7 +78,7 @@ def test_isochores_start_on_the_boundary_down_to_below_the_triple_point(name):
     eos = fluid(name).eos
     Tc, Tt = eos.values["Tc"], eos.values["Tt"]
     T = np.append(np.linspace(0.85 * Tt, Tc - 1, 60), Tc - np.geomspace(1, 1e-9, 19))
-    P, liquid, vapor = saturation(eos, T)
+    P, liquid, vapor = eos_of(eos).saturation(T)
     for rho in (liquid, vapor):
         assert eos.form.boundary(rho, eos.values, eos.upstream) == pytest.approx(T, rel=2e-12)
     assert eos(T=T, rho=vapor) == pytest.approx(P, rel=1e-10)

@@ -10,7 +10,8 @@ from workbench.errors import InputError, WorkbenchWarning
 from workbench.fluids import tables
 from workbench.fluids.consistency import clapeyron_heats, has_loop, loop_closure
 from workbench.fluids.derived import derive, derived_quantity
-from workbench.fluids.fluid import Fluid, states
+from workbench.fluids.fluid import Fluid
+from workbench.fluids.states import states
 
 ROUTE = WORKSPACE.fluid("propane").section.raw["route"]
 # The largest difference from the printed rows, in per cent. See docs/properties.md.

@@ -11,7 +11,8 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from workbench.data import SI_UNITS, ReadOptions, parse_value
+from workbench.catalog import SI_UNITS
+from workbench.data import ReadOptions, parse_value
 from workbench.errors import InputError, WorkbenchWarning, suggest
 from workbench.fluids.constants import parse_constant
 from workbench.workspace.sources import known_molar_masses

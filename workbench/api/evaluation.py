@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from workbench.api.arguments import numbers, warn
 from workbench.api.prediction import predict
-from workbench.data import SI_UNITS
+from workbench.catalog import SI_UNITS
 from workbench.errors import InputError
 from workbench.fitting.judging.coverage import UNSETTLED
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.uncertainty import covariance_root, propagate
-from workbench.fluids.fluid import Fluid, describe_flags, states
+from workbench.fluids.fluid import Fluid, describe_flags
+from workbench.fluids.states import states
 from workbench.recipes.fluid_info import FluidInfo
 from workbench.workspace import standing
 from workbench.workspace.folder import Workspace

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.api.arguments import numbers
-from workbench.data import SI_UNITS
+from workbench.catalog import SI_UNITS
 from workbench.errors import InputError, suggest
 from workbench.fitting.comparing.blocks import at_limit, limits_of
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.uncertainty import standard_uncertainty
 from workbench.fluids.correlation import Correlation
+from workbench.fluids.eos import eos_of
 
 _TWO_PHASE = "inside the two-phase region, where the equation gives no stable state"
 
@@ -74,18 +75,14 @@ def predict(
     flags = np.full(zeros.shape, "", dtype=object)
     _refuse(fit, inputs, flags)
     if inverse:
-        from workbench.fluids.density import density
-
-        quantity, value = "rho", density(model, inputs["T"], inputs["P"])
+        quantity, value = "rho", eos_of(model).density(inputs["T"], inputs["P"])
     else:
         quantity, value = quantity or form.target, model(quantity, **inputs)
     value = np.where((flags == "") & np.isfinite(value), value, np.nan)
     flags[(flags == "") & np.isnan(value)] = "the equation has no value here"
     if surface and not inverse:
-        from workbench.fluids.saturation import two_phase
-
         with np.errstate(all="ignore"):
-            inside = two_phase(model, inputs["T"].ravel(), inputs["rho"].ravel())
+            inside = eos_of(model).two_phase(inputs["T"].ravel(), inputs["rho"].ravel())
         flags[(flags == "") & inside.reshape(flags.shape)] = _TWO_PHASE
     if surface and melting:
         solid = {**inputs, quantity: value}.get("P", np.nan) > melting(T=inputs["T"]) * (1 + 1e-9)

@@ -9,7 +9,8 @@ import numpy as np
 
 from workbench.api.arguments import warn, whole
 from workbench.api.prediction import Prediction, predict
-from workbench.errors import FitError, InputError, suggest
+from workbench.errors import FitError, InputError
+from workbench.exchange import format_named
 from workbench.fitting.judging.fit import Fit
 from workbench.fluids.correlation import Correlation
 from workbench.workspace.changes import Change
@@ -24,8 +25,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from workbench.api.resampled import Resampled
-
-EXPORTS = ("python", "thermo", "coolprop")
 
 
 class Result:
@@ -185,21 +184,10 @@ class Result:
 
     def export(self, to: str) -> str:
         """Return a standalone "python" module, "thermo" arguments or a "coolprop" fluid file."""
-        if to not in EXPORTS:
-            raise InputError(f'cannot export to "{to}"; {suggest(str(to), EXPORTS)}')
+        format = format_named(to)
         if not self.converged:
             raise FitError(f"{self.name} has not converged, so it is not exported")
-        if to == "python":
-            from workbench.exchange.python.module import to_python
-
-            return to_python(self._fit)
-        if to == "thermo":
-            from workbench.exchange.thermo import to_thermo
-
-            return to_thermo(self._fit)
-        from workbench.exchange.coolprop.fluid_file import to_coolprop
-
-        return to_coolprop(self._fit)
+        return format.write(self._fit)
 
     def save(self) -> None:
         """Keep the fit in its workspace, where reports and dependent fits will then find it."""

@@ -8,6 +8,9 @@ import typer
 import workbench as wb
 from workbench.cli import options as o
 from workbench.cli.output import emit, format_of, note
+from workbench.exchange import FORMATS
+
+_TARGETS = " or ".join(", ".join(FORMATS).rsplit(", ", 1)) + "."
 
 
 def report(
@@ -76,7 +79,7 @@ def plot(
 def export(
     context: typer.Context,
     name: o.OneName,
-    to: Annotated[str, o.option("--to", value="TARGET", help="python, thermo or coolprop.")],
+    to: Annotated[str, o.option("--to", value="TARGET", help=_TARGETS)],
     published: o.Published = False,
     output: o.Output = None,
     workspace: o.WorkspaceOption = None,

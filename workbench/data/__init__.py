@@ -4,7 +4,6 @@ from workbench.data.assemble import Reading
 from workbench.data.compounds import same_compound
 from workbench.data.grid import Skipped
 from workbench.data.options import ReadOptions
-from workbench.data.quantities import KINDS, SI_UNITS, kind_of
 from workbench.data.reader import Source, read, read_columns
 from workbench.data.scales import SCALES, convert_temperature
 from workbench.data.stored.append import append_authors, append_rows, dataset_header
@@ -13,9 +12,7 @@ from workbench.data.table import SetAside, Table, concat, make_table
 from workbench.data.units import MolarMassError, Unit, parse_value, unit
 
 __all__ = [
-    "KINDS",
     "SCALES",
-    "SI_UNITS",
     "Author",
     "MolarMassError",
     "ReadOptions",
@@ -30,7 +27,6 @@ __all__ = [
     "concat",
     "convert_temperature",
     "dataset_header",
-    "kind_of",
     "make_table",
     "parse_value",
     "read",

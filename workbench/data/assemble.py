@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from workbench.catalog import KINDS, record_of
 from workbench.data import limits
 from workbench.data.checks import on_scale, with_authors, without_unusable
 from workbench.data.compounds import compound_key, is_mixture, name_in_stem
 from workbench.data.convert import EVERY_ROW, Parsed, Rows, column_unit, to_si
 from workbench.data.files.body import name_lines
 from workbench.data.grid import NotATableError, Skipped
-from workbench.data.kinds import at_saturation, by_kind, phase_of
+from workbench.data.kinds import at_saturation, by_kind
 from workbench.data.molar_mass import from_formula, from_smiles
 from workbench.data.options import ReadOptions
-from workbench.data.quantities import KINDS
 from workbench.data.table import Table, concat
 from workbench.data.units import MolarMassError
 from workbench.errors import InputError, suggest
@@ -101,10 +101,10 @@ def _unused(parsed: Parsed) -> Iterator[str]:
 def _parts(parsed: Parsed, compound: Compound, options: ReadOptions, stem: str) -> list[Table]:
     """Return a compound's tables. Columns of the liquid and of the vapor make separate ones."""
     plan, where = parsed.plan, parsed.grid.where_header()
-    phases = plan.phases
-    if len(phases) == 2 and phase_of(options.kind or ""):
-        phases = [phase_of(options.kind or "")]
-    elif len(phases) == 1 and phase_of(options.kind or "") not in ("", phases[0]):
+    phases, wanted = plan.phases, record_of(options.kind or "").phase
+    if len(phases) == 2 and wanted:
+        phases = [wanted]
+    elif len(phases) == 1 and wanted not in ("", phases[0]):
         raise NotATableError(
             f"{where}: the headers say {phases[0]}, so these are not {options.kind} data; "
             "leave out --kind, or rename the column with --columns OLD=NEW"
@@ -117,7 +117,7 @@ def _parts(parsed: Parsed, compound: Compound, options: ReadOptions, stem: str) 
         for part in by_kind(table, plan, options, stem, where):
             by_name.setdefault(part.kind, []).append(part)
     return [
-        concat(parts) if any("phase" in g or "rho" in g for g in KINDS[kind]) else parts[0]
+        concat(parts) if "rho" in KINDS[kind].quantities else parts[0]
         for kind, parts in by_name.items()
     ]
 

@@ -9,18 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.data.quantities import KINDS, SI_UNITS
+from workbench.catalog import QUANTITIES, SI_UNITS, record_of
 from workbench.data.scales import convert_temperature, convertible_range
 from workbench.data.table import Table, text_column
-
-_POSITIVE = ("T", "Z", "sound_speed", "dielectric", "Cv", "Cp")
-_NOT_NEGATIVE = ("rho", "Hvap")
-_POSITIVE_IN = {
-    "vapor_pressure": "P",
-    "melting": "P",
-    "liquid_density": "rho",
-    "vapor_density": "rho",
-}
 
 
 def with_authors(table: Table, default: str, *, name_all: bool = True) -> Table:
@@ -41,9 +32,9 @@ def with_authors(table: Table, default: str, *, name_all: bool = True) -> Table:
 
 def without_unusable(table: Table, needs: Iterable[tuple[str, ...]] | None = None) -> Table:
     """Set aside the rows that lack a needed value, or hold an impossible one."""
-    columns = table.columns
+    columns, kind = table.columns, record_of(table.kind)
     reasons: dict[int, str] = {}
-    for group in KINDS[table.kind] if needs is None else needs:
+    for group in kind.needs if needs is None else needs:
         present = [name for name in group if name in columns]
         blank = _is_blank(table, present[0])
         for name in present[1:]:
@@ -57,14 +48,14 @@ def without_unusable(table: Table, needs: Iterable[tuple[str, ...]] | None = Non
             continue
         values = columns[name]
         impossible = np.isinf(values)
-        if name in _POSITIVE or _POSITIVE_IN.get(table.kind) == name:
+        if QUANTITIES[name].values == "positive" or (kind.positive and name in kind.measured):
             impossible |= values <= 0
-        elif name in _NOT_NEGATIVE:
+        elif QUANTITIES[name].values == "not negative":
             impossible |= values < 0
         if np.count_nonzero(impossible):
             for row in np.flatnonzero(impossible).tolist():
                 reasons.setdefault(row, _why(name, values[row], table.units.get(name)))
-    if table.kind != "melting" and np.count_nonzero(columns["phase"]):
+    if not kind.takes_solid and np.count_nonzero(columns["phase"]):
         sublimation = ": a sublimation pressure is not a vapor pressure"
         reason = "the phase is solid" + sublimation * (table.kind == "vapor_pressure")
         reasons |= dict.fromkeys(np.flatnonzero(columns["phase"] == "solid").tolist(), reason)

@@ -52,7 +52,8 @@ def name_in_stem(stem: str) -> str:
 
 def _is_about_data(word: str) -> bool:
     general = r"(?:data|densities|liquid|vapou?r|sat\w*|pvt|virial|new|run|exp)?\d*"
-    return bool(re.fullmatch(general, word.lower()) or meaning(word))
+    found = meaning(word)
+    return bool(re.fullmatch(general, word.lower()) or (found and not found.tentative))
 
 
 def is_mixture(name: str) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.catalog import KINDS
 from workbench.data.files.body import name_lines
 from workbench.data.grid import Grid
 from workbench.data.headers.columns import DERIVED, Plan, plan
@@ -16,7 +17,6 @@ from workbench.data.headers.header import FRACTIONS, Header, clean
 from workbench.data.headers.vocabulary import phase_name
 from workbench.data.numbers import decimal_mark, is_number, parse_column
 from workbench.data.options import ReadOptions
-from workbench.data.quantities import KINDS
 from workbench.data.scales import scale_name
 from workbench.data.table import TEXT_COLUMNS, Table, text_column
 from workbench.data.units import MolarMassError, Unit, unit
@@ -245,7 +245,7 @@ def to_si(
 
 def _can_spare(column: Header, kind: str | None) -> bool:
     name = DERIVED.get(column.name, column.name)
-    return kind in KINDS and not any(name in group for group in KINDS[kind or ""])
+    return kind in KINDS and name not in KINDS[kind or ""].quantities
 
 
 def _derive(columns: dict[str, NDArray[Any]], owners: Mapping[str, Header]) -> None:

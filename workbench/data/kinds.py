@@ -7,48 +7,33 @@ from dataclasses import replace
 
 import numpy as np
 
+from workbench.catalog import KINDS, SI_UNITS, kind_of, record_of
 from workbench.data.grid import NotATableError
 from workbench.data.headers.columns import Plan
 from workbench.data.options import ReadOptions
-from workbench.data.quantities import KINDS, SI_UNITS, kind_of
 from workbench.data.table import Table, text_column
 from workbench.errors import InputError
 
-# The kinds that a measured quantity gives away, in the order in which tables are returned.
-MEASURED = {
-    "B": "second_virial",
-    "C": "third_virial",
-    "Hvap": "heat_of_vaporization",
-    "Csat": "saturated_heat_capacity",
-    "dielectric": "dielectric",
-    "Cv": "isochoric_heat_capacity",
-    "Cp": "isobaric_heat_capacity",
-    "sound_speed": "sound_speed",
+# The kind that a quantity gives away. Tables are returned in this order: curves, then states.
+TELLTALES = {
+    kind.measured[0]: kind.name
+    for kind in sorted(KINDS.values(), key=lambda k: (k.by_phase, [*SI_UNITS].index(k.measured[0])))
+    if kind.telltale
 }
 _SATURATED = ("saturated liquid", "saturated vapor")
 _FILE_NAMES = {"liquid": r"liq|rho_?l(?![a-z])", "vapor": r"vap|gas|rho_?[vg](?![a-z])"}
 
 
-def phase_of(kind: str) -> str:
-    """Return "liquid" or "vapor" for a kind that is of one saturated phase, and else ""."""
-    phase = kind.partition("_")[0]
-    return phase if phase in ("liquid", "vapor") and kind != "vapor_pressure" else ""
-
-
 def stands_for(kind: str, wanted: str | None) -> bool:
     """Say whether data of one kind serve as another, as densities do for their inverse."""
-    if wanted is None or kind == wanted:
-        return kind == wanted
-    return bool(phase_of(kind)) and (phase_of(kind), KINDS[kind]) == (
-        phase_of(wanted),
-        KINDS[wanted],
-    )
+    rows_of = [record_of(name or "").inverse_of or name for name in (kind, wanted)]
+    return rows_of[0] == rows_of[1]
 
 
 def missing(table: Table, kind: str) -> tuple[str, ...]:
     """Return the first group of alternatives that a kind needs and a table lacks, or ()."""
     columns = table.columns
-    for group in KINDS[kind]:
+    for group in KINDS[kind].needs:
         has_phase = "phase" in group and (not len(table) or np.count_nonzero(columns["phase"]))
         if not has_phase and not any(name in columns and name != "phase" for name in group):
             return group
@@ -67,12 +52,12 @@ def as_kind(table: Table, kind: str, plan: Plan, where: str) -> Table:
     phases = table.columns["phase"]
     if not np.count_nonzero(phases):
         return table
-    if wanted := phase_of(kind):
+    if wanted := KINDS[kind].phase:
         other = ~np.isin(phases, ("", "saturated", wanted, f"saturated {wanted}"))
         return table.without(
             {i: f"the phase is {phases[i]}" for i in np.flatnonzero(other).tolist()}
         )
-    by_phase = any("phase" in g for g in KINDS[kind]) and not {"P", "rho"} & table.columns.keys()
+    by_phase = KINDS[kind].by_phase and not {"P", "rho"} & table.columns.keys()
     if by_phase and np.isin(phases, ("liquid", "vapor")).any():
         notice = "with no pressure or density, the phases are taken as saturated"
         return _noted(at_saturation(table), notice)
@@ -98,12 +83,12 @@ def by_kind(table: Table, plan: Plan, options: ReadOptions, stem: str, where: st
         )
     hints = [column.kind for column in plan.columns if column.kind]
     preferred = [k for k in (options.default_kind, kind_of(stem.lower())) if k]
-    measured = [kind for name, kind in MEASURED.items() if name in columns]
+    measured = [kind for name, kind in TELLTALES.items() if name in columns]
     if "ideal_gas" in hints:
-        measured = ["ideal_gas" if kind == MEASURED["Cp"] else kind for kind in measured]
+        measured = ["ideal_gas" if kind == TELLTALES["Cp"] else kind for kind in measured]
     found = [as_kind(table, kind, plan, where) for kind in measured if not missing(table, kind)]
     # Beside a heat capacity or the like, a density with no pressure only gives the state.
-    gives_state = any("rho" in group for part in found for group in KINDS[part.kind])
+    gives_state = any("rho" in KINDS[part.kind].quantities for part in found)
     if ("rho" in columns and not gives_state) or ("P" in columns and {"rho", "Z"} & columns.keys()):
         found = _volumetric(table, plan, options, stem, where) + found
     if "P" in columns and (plan.saturated or "melting" in hints):
@@ -178,8 +163,8 @@ def _branch(table: Table, options: ReadOptions, stem: str, where: str) -> tuple[
             f"{where}: the densities seem to be of both liquid and vapor; add a phase column "
             "or a pressure column, or give --kind if they are of one phase"
         )
-    if options.default_kind and KINDS[options.default_kind] == KINDS["liquid_density"]:
-        return phase_of(options.default_kind), ""
+    if options.default_kind and KINDS[options.default_kind].measured == ("rho",):
+        return record_of(options.default_kind).phase, ""
     named = [phase for phase, pattern in _FILE_NAMES.items() if re.search(pattern, stem.lower())]
     half = len(T) // 2
     rise = np.median(log_rho[-half:]) - np.median(log_rho[:half]) if half and T[-1] > T[0] else 0
@@ -205,7 +190,8 @@ def _by_preference(table: Table, plan: Plan, preferred: list[str], where: str) -
             notice = f"the data are taken as {kind}; if they are not, give --kind"
             return as_kind(_noted(table, notice), kind, plan, where)
     remedy = 'name the measured column with --columns OLD=NEW, as in "col2=P [kPa]"'
-    if any(name in table.columns for name in ("Cp", "Cv", "sound_speed", "H", "S", "dielectric")):
+    stateless = [name for name, kind in TELLTALES.items() if len(KINDS[kind].state) > 1]
+    if any(name in table.columns for name in (*stateless, "H", "S")):
         remedy = "add a column P, rho or phase that fixes the state"
     if possible:
         remedy += f", or give --kind {' or '.join(possible)}"
@@ -216,8 +202,8 @@ def _separated(tables: list[Table]) -> list[Table]:
     """Leave in each table only its own measured quantity, beside those that give the state."""
     result = []
     for table in tables:
-        own = {name for group in KINDS[table.kind] for name in group}
-        foreign = {name for name in (*MEASURED, "U", "H", "S") if name not in own}
+        own = KINDS[table.kind].quantities
+        foreign = {name for name in (*TELLTALES, "U", "H", "S") if name not in own}
         if table.kind in ("vapor_pressure", "melting", "heat_of_vaporization"):
             foreign.add("rho")
         if table is tables[0]:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from workbench.data.quantities import KINDS
+from workbench.catalog import KINDS
 from workbench.data.scales import scale_name
 from workbench.errors import InputError, suggest
 

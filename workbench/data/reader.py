@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+from workbench.catalog import SI_UNITS
 from workbench.data.assemble import Reading, assemble, compounds, finish, reason
 from workbench.data.convert import parse, to_si
 from workbench.data.files.decoding import decode, load
@@ -19,7 +20,6 @@ from workbench.data.files.spreadsheet import is_workbook, sheets
 from workbench.data.grid import Grid, NotATableError, Skipped
 from workbench.data.headers.columns import DERIVED
 from workbench.data.options import ReadOptions
-from workbench.data.quantities import SI_UNITS
 from workbench.data.table import Table
 from workbench.data.units import MolarMassError
 from workbench.errors import InputError

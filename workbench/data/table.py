@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from workbench.data.quantities import SI_UNITS
+from workbench.catalog import SI_UNITS
 from workbench.errors import InputError
 
 if TYPE_CHECKING:

@@ -10,19 +10,13 @@ from typing import Any, TypeVar
 
 from numpy.typing import NDArray
 
-from workbench.data.quantities import SI_UNITS
+from workbench.catalog import QUANTITIES
 from workbench.data.unit_parser import Measure, measure, tidy
 from workbench.errors import InputError, suggest
 
 Values = TypeVar("Values", float, NDArray[Any])
 
-_SI = {
-    **SI_UNITS,
-    "molar_mass": "kg/mol",
-    "d2Pdrho2": "Pa m6/mol2",
-    "V": "m3/mol",
-    "H/T": "J/(mol K)",
-}
+_SI = {name: record.unit for name, record in QUANTITIES.items()} | {"d2Pdrho2": "Pa m6/mol2"}
 # Thermometer scales whose zero is not absolute zero, and where it lies, in K.
 _ZEROS = {"degc": 273.15, "degf": 459.67 / 1.8}
 _THERMOMETERS = {

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from workbench.catalog import record_of
 from workbench.errors import FitError, InputError
-from workbench.fitting.comparing.blocks import SATURATION_KINDS, within_limits
+from workbench.fitting.comparing.blocks import within_limits
 from workbench.fitting.comparing.comparisons import Floats, inputs_of
 from workbench.fitting.judging.fit import Fit, Solved
 from workbench.fitting.solving.enforcement import verify
@@ -235,7 +236,7 @@ def _range(setup: Setup, model: Correlation) -> dict[str, tuple[float, float]]:
     for name in names:
         x = block.rows[name]
         if block.spec.kind == "pvt" and name == "T":  # saturated rows bear on a surface too
-            saturated = [b for b in setup.blocks if b.spec.kind in SATURATION_KINDS]
+            saturated = [b for b in setup.blocks if record_of(b.spec.kind).saturated]
             x = np.concatenate([x, *(b.rows["T"] for b in saturated)])
         gas = block.spec.kind == "pvt" and name != "T"  # a surface holds down to zero pressure
         low, high = ranges.get(name, (0.0 if gas else np.inf, -np.inf))

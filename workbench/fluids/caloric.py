@@ -8,13 +8,11 @@ from __future__ import annotations
 import numpy as np
 
 from workbench.fluids.correlation import Correlation
-from workbench.fluids.density import density
 from workbench.fluids.departures import compressing, from_zero
+from workbench.fluids.eos import eos_of
 from workbench.fluids.roots import Array
 from workbench.fluids.route import Route
-from workbench.fluids.saturation import liquid_slope, saturation
 from workbench.forms.curves.ideal_gas import ATMOSPHERE
-from workbench.forms.eos.goodwin_base import GoodwinEquation
 from workbench.forms.quadrature import integral
 
 
@@ -24,7 +22,7 @@ def caloric(
     """Return U, S and Cv of single-phase states, given their `ideal_gas`; NaN off the route."""
     liquid = on_liquid_route(eos, route, T, rho)
     if saturated == "liquid" and route.method == "isobar":  # at the critical point too
-        liquid |= isinstance(eos.form, GoodwinEquation)
+        liquid |= not eos_of(eos).analytic
     found = np.where(liquid, np.nan, ideal)
     found[:, ~liquid] += from_zero(eos, T[~liquid], rho[~liquid], route.lowest_density)
     if not liquid.any() or route.method == "isotherm":
@@ -47,7 +45,7 @@ def on_liquid_route(eos: Correlation, route: Route, T: Array, rho: Array) -> np.
 
     Only Goodwin's equations need another way: they mean nothing inside the two-phase region.
     """
-    if not isinstance(eos.form, GoodwinEquation):
+    if eos_of(eos).analytic:
         return np.zeros(T.shape, dtype=bool)
     warmest = max(eos.values["Tc"], route.isobar_T if route.method == "isobar" else 0.0)
     return np.asarray((warmest > T) & (rho > eos.values["rhoc"]))
@@ -74,7 +72,7 @@ def across_the_dome(
 
     U and S follow from the vapor's and `heat`, by default the route's heat of vaporization.
     """
-    P, liquid, vapor = saturation(eos, T)
+    P, liquid, vapor = eos_of(eos).saturation(T)
     U, S, _ = _from_ideal_gas(eos, route, T, vapor)
     if heat is None:
         heat = route.parts["heat_of_vaporization"](T=T)
@@ -85,7 +83,7 @@ def across_the_dome(
 def expansion_heat(eos: Correlation, T: Array, liquid: Array) -> Array:
     """Return Csat − Cv of the saturated liquid, which is −T·(∂P/∂T)·(dρ/dT)/ρ²."""
     dPdT = eos.derivatives("T", 1, "P", T=T, rho=liquid)[1]
-    return np.asarray(-T * dPdT * liquid_slope(eos, T, liquid) / liquid**2)
+    return np.asarray(-T * dPdT * eos_of(eos).liquid_slope(T, liquid) / liquid**2)
 
 
 def _liquid_cv(eos: Correlation, route: Route, T: Array, liquid: Array) -> Array:
@@ -102,7 +100,7 @@ def _on_the_boundary(eos: Correlation, route: Route, T: Array) -> tuple[Array, A
     """Start from the saturated liquid: from its fitted H and S, where the route has them."""
     if "liquid_enthalpy" not in route.parts:
         return across_the_dome(eos, route, T)
-    P, liquid, _ = saturation(eos, T)
+    P, liquid, _ = eos_of(eos).saturation(T)
     H, S = (route.parts[role](T=T) for role in ("liquid_enthalpy", "liquid_entropy"))
     return liquid, np.stack([H - P / liquid, S, _liquid_cv(eos, route, T, liquid)])
 
@@ -110,7 +108,7 @@ def _on_the_boundary(eos: Correlation, route: Route, T: Array) -> tuple[Array, A
 def _along_the_isobar(eos: Correlation, route: Route, T: Array) -> tuple[Array, Array]:
     """Go round the critical point: up one isotherm, then down an isobar whose Cp is measured."""
     Cp, P, corner = route.parts["isobaric_heat_capacity"], route.isobar_P, route.isobar_T
-    densities = density(eos, np.append(T, corner), P)
+    densities = eos_of(eos).density(np.append(T, corner), P)
     rho, at_corner = densities[:-1], densities[-1:]
     U, S, _ = _from_ideal_gas(eos, route, np.array([corner]), at_corner)
     U = U + P * (1 / at_corner - 1 / rho) + integral(lambda x: Cp(T=x), corner, T)

@@ -10,12 +10,11 @@ from numpy.typing import ArrayLike
 
 from workbench.errors import InputError
 from workbench.fluids.caloric import across_the_dome, caloric, ideal_gas
+from workbench.fluids.eos import eos_of
 from workbench.fluids.fluid import Fluid
 from workbench.fluids.roots import Array, flat
-from workbench.fluids.saturation import pressure_slope, saturation
 from workbench.fluids.states import Columns
 from workbench.fluids.tables import saturation_temperatures
-from workbench.forms.eos.goodwin_base import GoodwinEquation
 
 
 def clapeyron_heats(
@@ -46,7 +45,7 @@ def clapeyron_heats(
 
 def has_loop(fluid: Fluid) -> bool:
     """Say whether the liquid is reached by a route that Clapeyron's equation can test."""
-    return isinstance(fluid.eos.form, GoodwinEquation) and fluid.route.method != "isotherm"
+    return not eos_of(fluid.eos).analytic and fluid.route.method != "isotherm"
 
 
 def loop_closure(fluid: Fluid, T: ArrayLike | None = None) -> Columns:
@@ -61,7 +60,7 @@ def loop_closure(fluid: Fluid, T: ArrayLike | None = None) -> Columns:
             'the method "isobar" or "vaporization"'
         )
     eos, grid = fluid.eos, _grid(fluid, T)
-    P, liquid, _ = saturation(eos, grid)
+    P, liquid, _ = eos_of(eos).saturation(grid)
     with np.errstate(all="ignore"):
         U, S, _ = caloric(eos, fluid.route, grid, liquid, ideal_gas(eos, fluid.route, grid, liquid))
         U_across, S_across, _ = across_the_dome(eos, fluid.route, grid, _clapeyron(fluid, grid))[1]
@@ -82,8 +81,8 @@ def _grid(fluid: Fluid, T: ArrayLike | None) -> Array:
 
 
 def _clapeyron(fluid: Fluid, T: Array) -> Array:
-    _, liquid, vapor = saturation(fluid.eos, T)
-    return T * pressure_slope(fluid.eos, T) * (1 / vapor - 1 / liquid)
+    _, liquid, vapor = eos_of(fluid.eos).saturation(T)
+    return T * eos_of(fluid.eos).pressure_slope(T) * (1 / vapor - 1 / liquid)
 
 
 def _percent(value: Array, reference: Array) -> Array:

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from workbench.fluids.correlation import Correlation
+from workbench.fluids.eos import eos_of
 from workbench.fluids.roots import Array
-from workbench.forms.eos.goodwin_base import GoodwinEquation
 from workbench.forms.quadrature import gauss
 
 _NODES = 32
@@ -32,7 +32,7 @@ def from_zero(eos: Correlation, T: Array, rho: Array, lowest: float = 0.0) -> Ar
     # The critical density ends a panel, since the integrands peak there. All share the first.
     shared = _to_critical_density(eos, T[dense], lowest)
     total[:, dense] = shared + between(eos, T[dense], np.array(rhoc), rho[dense])
-    if isinstance(eos.form, GoodwinEquation):  # Cv diverges on the way through the critical point
+    if not eos_of(eos).analytic:  # Cv diverges on the way through the critical point
         total[2, (abs(T / eos.values["Tc"] - 1) < 1e-7) & (rho > rhoc * (1 - 1e-3))] = np.nan
     return total
 
@@ -80,7 +80,7 @@ def _to_critical_density(eos: Correlation, T: Array, lowest: float) -> Array:
     total, direct = np.empty((3, T.size)), np.ones(T.size, dtype=bool)
     if not T.size:
         return total
-    if isinstance(eos.form, GoodwinEquation):
+    if not eos_of(eos).analytic:
         with np.errstate(all="ignore"):
             x = (np.log(T / eos.values["Tc"] - 1) - _MIDDLE) / _HALF_WIDTH
         if (inside := abs(x) <= 1).any() and (series := _series(eos, lowest, _NODES)) is not None:

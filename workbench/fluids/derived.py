@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from workbench.data import kind_of
+from workbench.catalog import kind_of
 from workbench.errors import InputError
 from workbench.fluids.caloric import across_the_dome, expansion_heat
 from workbench.fluids.correlation import Correlation
+from workbench.fluids.eos import eos_of
 from workbench.fluids.fluid import Fluid
 from workbench.fluids.roots import Array, rising_root
 from workbench.fluids.route import (
@@ -26,7 +27,6 @@ from workbench.fluids.route import (
     named_parts,
     require_keys,
 )
-from workbench.fluids.saturation import saturation
 from workbench.forms.curves.ideal_gas import ATMOSPHERE
 from workbench.forms.quadrature import integral
 
@@ -176,7 +176,7 @@ def _from_the_route(job: _Job) -> dict[str, Array]:
         raise InputError(f'{_PLACE}: the method "route" needs a [route] by "vaporization"')
     liquid, (U, S, _) = across_the_dome(eos, route, T)
     Cv = route.parts["saturated_heat_capacity"](T=T) - expansion_heat(eos, T, liquid)
-    return {"H": U + saturation(eos, T)[0] / liquid, "S": S, "Cv": Cv}
+    return {"H": U + eos_of(eos).saturation(T)[0] / liquid, "S": S, "Cv": Cv}
 
 
 _METHODS = {

@@ -11,14 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from workbench.errors import WorkbenchWarning
 from workbench.fluids.correlation import Correlation
-from workbench.fluids.isotherm import require_eos
-from workbench.fluids.route import parse_route, route_parts
+from workbench.fluids.eos import eos_of
+from workbench.fluids.route import parse_route
 from workbench.fluids.states import locate, states
 
 if TYPE_CHECKING:
     import pandas as pd
-
-__all__ = ["Fluid", "describe_flags", "route_parts", "states"]
 
 
 class Fluid:
@@ -35,7 +33,7 @@ class Fluid:
         parts: Mapping[str, Correlation] | None = None,
         route: Mapping[str, Any] | None = None,
     ) -> None:
-        require_eos(eos)
+        eos_of(eos)
         self.name, self.eos, self.parts = name, eos, dict(parts or {})
         carried = {other.name.rpartition("/")[2]: other for other in eos.upstream.values()}
         self.route = parse_route(

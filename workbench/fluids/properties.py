@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from workbench.fluids.caloric import caloric, ideal_gas
 from workbench.fluids.correlation import Correlation
+from workbench.fluids.eos import eos_of
 from workbench.fluids.roots import Array
 from workbench.fluids.route import Route
-from workbench.forms.eos.helmholtz_base import HelmholtzForm
 
 QUANTITIES = (
     *("T", "P", "rho", "Z", "U", "H", "S", "Cv", "Cp", "sound_speed"),
@@ -27,13 +25,7 @@ def properties(
     """
     R, empty = eos.values["R"], rho == 0
     Z = np.where(empty, 1.0, P / (rho * R * T))
-    found: dict[str, Any] = {"T": T, "P": P, "rho": rho, "Z": Z}
-    if isinstance(eos.form, HelmholtzForm):
-        found |= _from_helmholtz(eos, eos.form, T, rho, Z)
-    else:
-        _, dPdT, d2PdT2 = eos.derivatives("T", 2, "P", T=T, rho=rho)
-        dPdrho = eos.derivatives("rho", 1, "P", T=T, rho=rho)[1]
-        found |= {"dPdT": dPdT, "dPdrho": dPdrho, "d2PdT2": d2PdT2}
+    found = {"T": T, "P": P, "rho": rho, "Z": Z, **eos_of(eos).properties(T, rho, Z)}
     if "U" in found or "ideal_gas" not in route.parts:
         return found
     ideal = ideal_gas(eos, route, T, rho)
@@ -50,14 +42,3 @@ def properties(
         "sound_speed": np.sqrt(Cp / Cv * slope / eos.values.get("molar_mass", np.nan)),
         "fugacity_coefficient": np.where(empty, 1.0, np.exp(helmholtz + Z - 1) / Z),
     }
-
-
-def _from_helmholtz(
-    eos: Correlation, form: HelmholtzForm, T: Array, rho: Array, Z: Array
-) -> dict[str, Array]:
-    inputs = {"T": T, "rho": rho / eos.conversion("rho")[0]}
-    names = [name for name in form.outputs if name not in ("P", "Z", "fugacity_coefficient")]
-    local = form.properties(names, inputs, eos.local, eos.upstream)
-    (helmholtz,) = form.residual([(0, 0)], T, inputs["rho"], eos.local, eos.upstream)
-    found = {name: eos.to_si(name, value) for name, value in local.items()}
-    return {**found, "fugacity_coefficient": np.exp(helmholtz + Z - 1) / Z}

@@ -6,7 +6,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from workbench.data import KINDS, parse_value
+from workbench.catalog import KINDS
+from workbench.data import parse_value
 from workbench.errors import InputError, suggest
 from workbench.fluids.correlation import Correlation
 
@@ -127,8 +128,8 @@ def find_parts(
             raise InputError(f'{place}, "{role}": "{name}" has no coefficients; fit and save it')
         form = parts[name].form
         takes = {"T", "rho", "P"} if role == "dielectric" else {"T"}
-        if not set(KINDS[role][-1]) <= set(form.outputs) or not set(form.inputs) <= takes:
-            wanted = f"{', '.join(KINDS[role][-1])} from {', '.join(sorted(takes))}"
+        if not set(KINDS[role].measured) <= set(form.outputs) or not set(form.inputs) <= takes:
+            wanted = f"{', '.join(KINDS[role].measured)} from {', '.join(sorted(takes))}"
             raise InputError(f'{place}, "{role}": "{name}" does not give {wanted}')
         found[role] = parts[name]
     return found

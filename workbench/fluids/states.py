@@ -3,27 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from workbench.data import SI_UNITS
+from workbench.catalog import SI_UNITS
 from workbench.errors import InputError, suggest
 from workbench.fluids.caloric import on_liquid_route
 from workbench.fluids.correlation import Correlation
-from workbench.fluids.density import SIDES, density
+from workbench.fluids.eos import eos_of
+from workbench.fluids.eos.generic import SIDES
 from workbench.fluids.properties import QUANTITIES, properties
 from workbench.fluids.roots import Array, flat
-from workbench.fluids.saturation import saturation, two_phase
-
-if TYPE_CHECKING:
-    from workbench.fluids.fluid import Fluid
+from workbench.fluids.route import Route
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 
 _HEAT_CAPACITIES = ("Cv", "Cp", "sound_speed")
+
+
+class Routed(Protocol):
+    """An equation of state with its route, as a `Fluid` has them."""
+
+    eos: Correlation
+    route: Route
 
 
 class Located:
@@ -54,7 +59,7 @@ class Located:
 
 
 def states(
-    fluid: Fluid,
+    fluid: Routed,
     T: ArrayLike,
     P: ArrayLike | None = None,
     rho: ArrayLike | None = None,
@@ -81,7 +86,7 @@ def states(
 
 
 def locate(
-    fluid: Fluid,
+    fluid: Routed,
     T: ArrayLike,
     P: ArrayLike | None = None,
     rho: ArrayLike | None = None,
@@ -103,12 +108,12 @@ def locate(
     with np.errstate(all="ignore"):
         if P is not None:
             at.refuse(~((at.P >= 0) & np.isfinite(at.P)), "P is negative or not a number")
-            at.rho = density(eos, at.kept(at.T), at.P)
+            at.rho = eos_of(eos).density(at.kept(at.T), at.P)
             _refuse_solid(fluid, at)
             at.refuse(np.isnan(at.rho), "the equation has no density at this T and P")
         elif rho is not None:
             at.refuse(~((at.rho >= 0) & np.isfinite(at.rho)), "rho is negative or not a number")
-            mixed = two_phase(eos, at.kept(at.T), at.rho)
+            mixed = eos_of(eos).two_phase(at.kept(at.T), at.rho)
             at.refuse(mixed & _too_cold(eos, at.T), "solid: below the triple point", "solid")
             at.refuse(mixed, "inside the two-phase region", "two-phase")
             at.P = eos("P", T=at.kept(at.T), rho=at.rho)
@@ -116,7 +121,7 @@ def locate(
             at.refuse(~((at.P >= 0) & np.isfinite(at.P)), "the equation has no pressure here")
         else:
             at.refuse(_too_cold(eos, at.T), "solid: below the triple point", "solid")
-            at.P, liquid, vapor = saturation(eos, at.kept(at.T))
+            at.P, liquid, vapor = eos_of(eos).saturation(at.kept(at.T))
             at.rho = liquid if saturated == "liquid" else vapor
             at.refuse(np.isnan(at.rho + at.P), "the equation has no saturated states at this T")
         at.P = at.kept(at.P) if P is None else at.P
@@ -134,7 +139,7 @@ def _too_cold(eos: Correlation, T: Array) -> Mask:
     return np.asarray(eos.values.get("Tt", 0.0) * (1 - 1e-12) > T)
 
 
-def _refuse_solid(fluid: Fluid, at: Located) -> None:
+def _refuse_solid(fluid: Routed, at: Located) -> None:
     values = fluid.eos.values
     gas = (at.rho < values.get("rhoc", np.inf)) & ~(values.get("Pt", np.inf) < at.P)
     at.refuse(_too_cold(fluid.eos, at.T) & ~gas, "solid: below the triple point", "solid")
@@ -152,7 +157,7 @@ def _beyond(model: Correlation, state: dict[str, Array]) -> Iterator[tuple[Mask,
             yield model.outside(**{name: values}), f"outside the range of {model.name}, {span}"
 
 
-def _judge(fluid: Fluid, at: Located, columns: Columns) -> None:
+def _judge(fluid: Routed, at: Located, columns: Columns) -> None:
     """Flag what the route cannot give, or gives badly."""
     eos, route = fluid.eos, fluid.route
     if "U" not in eos.form.outputs:

@@ -14,10 +14,9 @@ from numpy.typing import ArrayLike
 
 from workbench.errors import InputError
 from workbench.fluids.caloric import expansion_heat
+from workbench.fluids.eos import eos_of
 from workbench.fluids.fluid import Fluid
-from workbench.fluids.isotherm import dense_end
 from workbench.fluids.roots import Array, flat, rising_root
-from workbench.fluids.saturation import pressure_slope, saturation, two_phase, vapor_pressure
 from workbench.fluids.states import Columns, states
 
 _PRESSURES = np.outer(10.0 ** np.arange(4, 9), [1, 1.5, 2, 3, 4, 5, 6, 7, 8]).ravel()  # Pa
@@ -34,8 +33,10 @@ def isobar(fluid: Fluid, P: float, T: ArrayLike | None = None) -> Columns:
         grid = np.union1d(grid, melts)
     table = states(fluid, grid, P=P)
     parts = [_fluid_rows(table) if T is None else table]
-    boils = _last(lambda x: vapor_pressure(fluid.eos, x) <= P, *_ends(fluid, grid, T is None))
-    if boils.size and abs(vapor_pressure(fluid.eos, boils)[0] - P) < 1e-8 * P:
+    boils = _last(
+        lambda x: eos_of(fluid.eos).vapor_pressure(x) <= P, *_ends(fluid, grid, T is None)
+    )
+    if boils.size and abs(eos_of(fluid.eos).vapor_pressure(boils)[0] - P) < 1e-8 * P:
         apart = ~(abs(parts[0]["T"] / boils - 1) < 1e-10)  # any other is a saturated row itself
         parts = [{name: column[apart] for name, column in parts[0].items()}]
         parts += [states(fluid, boils, saturated=side) for side in ("liquid", "vapor")]
@@ -66,10 +67,11 @@ def isochore(fluid: Fluid, rho: float, T: ArrayLike | None = None) -> Columns:
     parts = [_fluid_rows(table, eos.outside(P=table["P"])) if T is None else table]
     with np.errstate(all="ignore"):
         leaves = _last(
-            lambda x: two_phase(eos, x, np.full(x.shape, rho)), *_ends(fluid, grid, T is None)
+            lambda x: eos_of(eos).two_phase(x, np.full(x.shape, rho)),
+            *_ends(fluid, grid, T is None),
         )
     if leaves.size:
-        _, liquid, vapor = saturation(eos, leaves)
+        _, liquid, vapor = eos_of(eos).saturation(leaves)
         side = "liquid" if abs(liquid[0] - rho) <= abs(vapor[0] - rho) else "vapor"
         critical = rho == eos.values.get("rhoc") and eos.form.needs
         parts.append(states(fluid, eos.values["Tc"] if critical else leaves, saturated=side))
@@ -88,7 +90,7 @@ def saturation_table(fluid: Fluid, T: ArrayLike | None = None) -> Columns:
     with np.errstate(all="ignore"):
         Csat = liquid["Cv"] + expansion_heat(fluid.eos, known, liquid["rho"])
     heat = np.where(liquid["rho"] == vapor["rho"], 0.0, vapor["H"] - liquid["H"])
-    shared = {"dPdT_saturation": pressure_slope(fluid.eos, known), "Hvap": heat}
+    shared = {"dPdT_saturation": eos_of(fluid.eos).pressure_slope(known), "Hvap": heat}
     liquid |= {**shared, "Csat": Csat}
     vapor |= {**shared, "Csat": np.full(grid.size, np.nan)}
     return _joined([liquid, vapor], "T")
@@ -129,8 +131,8 @@ def inversion(fluid: Fluid, T: ArrayLike | None = None) -> Columns:
         return value.real, value.imag / (_STEP * rho)
 
     with np.errstate(all="ignore"):
-        high = np.full(grid.size, dense_end(eos, grid))
-        low = np.fmax(saturation(eos, grid)[1], high / 50)
+        high = np.full(grid.size, eos_of(eos).dense_end(grid))
+        low = np.fmax(eos_of(eos).saturation(grid)[1], high / 50)
         crosses = (excess(low, ...)[0] < 0) & (excess(high, ...)[0] > 0)
     start = np.where(crosses, (low + high) / 2, np.nan)
     rho = rising_root(excess, np.zeros(grid.size), start, low, high, monotonic=True)
@@ -154,7 +156,7 @@ def saturation_temperatures(fluid: Fluid, ends: bool = False) -> Array:
     grid = temperatures(fluid, 5)
     if ends:
         grid = np.union1d(grid, [_span(fluid)[0], fluid.eos.values.get("Tc", grid[0])])
-    grid = grid[np.isfinite(vapor_pressure(fluid.eos, grid))]
+    grid = grid[np.isfinite(eos_of(fluid.eos).vapor_pressure(grid))]
     if not grid.size:
         raise InputError(f"{fluid.eos.name} has no saturated states within its range")
     return grid

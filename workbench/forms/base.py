@@ -5,9 +5,10 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol, TypeAlias
+from typing import ClassVar, Protocol, TypeAlias
 
 from workbench.forms.jet import Number
+from workbench.forms.language.expression import Expression
 
 # A series' terms by coefficient: an exponent (a number, or a formula such as "2/3"), or several.
 Term: TypeAlias = float | str | Sequence[float]
@@ -64,11 +65,19 @@ class Form(ABC):
     linear_variable: str = ""  # the function of the target that is linear; itself by default
     logarithmic: tuple[str, ...] = ()  # positive values in whose logarithms that is linear
     residual_function: str = ""  # one of `variables` that exposes a misfit
+    definitions: Mapping[str, Expression] = field(default_factory=dict)  # of symbols, as formulas
+    # The largest Jacobian, in cells, that is best had in one evaluation with columns for values.
+    most_cells: ClassVar[float] = 0
 
     @property
     def target(self) -> str:
         """The quantity that the equation is written for."""
         return self.outputs[0]
+
+    @property
+    def is_custom(self) -> bool:
+        """Whether it is a user's own equation, which is then its name."""
+        return "=" in self.name
 
     @property
     def is_surface(self) -> bool:
@@ -80,6 +89,15 @@ class Form(ABC):
         """The coefficients in which `linear_variable` is linear, so that they need no start."""
         return tuple(name for name in self.coefficients if name not in self.starts)
 
+    @property
+    def linear_side(self) -> Expression | None:
+        """A formula for `linear_variable`, if the equation is written as one."""
+        return None
+
+    def retargeted(self, kind: str, target: str) -> Form:
+        """Return the same equation for another quantity, if it is written as a formula."""
+        raise NotImplementedError(f"{self.name} is no formula, so no other kind can borrow it")
+
     @abstractmethod
     def evaluate(self, quantity: str, inputs: Values, values: Values, upstream: Upstream) -> Number:
         """Return one of `outputs`."""
@@ -87,6 +105,10 @@ class Form(ABC):
     @abstractmethod
     def latex(self) -> list[str]:
         """Return the equation, a line at a time, in the LaTeX that matplotlib also typesets."""
+
+    def statement(self, *, brief: bool = False) -> list[str]:
+        """Return the equation and its definitions as plain text, if it is written as such."""
+        return []
 
     def variables(self, names: Sequence[str], known: Values, upstream: Upstream) -> Values:
         """Return `known` (inputs, target, values) with those of `names` that the form defines."""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from workbench.errors import InputError
 from workbench.forms.base import Form, Terms, Upstream, Values
@@ -26,8 +27,8 @@ class Formula(Form):
 
     equation: Equation
     solved: Expression  # the target in terms of everything else
-    definitions: Mapping[str, Expression]
     links: Mapping[str, tuple[str, str]]  # symbol: (upstream correlation, its temperature)
+    most_cells: ClassVar[float] = 100_000
 
     @cached_property
     def inverse(self) -> Expression:
@@ -35,9 +36,9 @@ class Formula(Form):
         return Equation(self.equation.left, parse_expression(RIGHT_SIDE)).solved(self.target)
 
     @cached_property
-    def linear_as_written(self) -> bool:
-        """Whether the linear variable is the equation's left side."""
-        return self.linear_variable == str(self.equation.left)
+    def linear_side(self) -> Expression | None:
+        """The right side, if the linear variable is the left one."""
+        return self.equation.right if self.linear_variable == str(self.equation.left) else None
 
     @cached_property
     def linear(self) -> tuple[str, ...]:
@@ -45,7 +46,7 @@ class Formula(Form):
         used = [step for step in self.steps(self.solved.names) if step in self.definitions]
         hidden = {name for step in used for name in self.definitions[step].names}
         free = [c for c in self.coefficients if c not in self.starts and c not in hidden]
-        if not self.linear_as_written:
+        if not self.linear_side:
             return tuple(free)  # the form's author has named the variable
         found = self.equation.right.linear_names(
             [name for name in free if name not in self.equation.left.names]
@@ -76,6 +77,28 @@ class Formula(Form):
             if name in wanted:
                 wanted.update(self.definitions[name].names)
         return [name for name in (*self.links, *self.definitions) if name in wanted]
+
+    def retargeted(self, kind: str, target: str) -> Formula:
+        """Return the same equation for another quantity."""
+
+        def renamed(text: object) -> str:
+            return re.sub(rf"\b{self.target}\b", target, str(text))
+
+        equation = parse_equation(renamed(self.equation))
+        return replace(
+            self, kind=kind, outputs=(target,), equation=equation, solved=equation.solved(target),
+            linear_variable=renamed(self.linear_variable),
+        )  # fmt: skip
+
+    def statement(self, *, brief: bool = False) -> list[str]:
+        """Return the equation and its definitions; if `brief`, only those that the curve needs."""
+        lines = [f"{self.equation.left} = {self.equation.right}"]
+        for name in self.steps([*self.solved.names, "" if brief else self.residual_function]):
+            if name in self.definitions:
+                lines.append(f"{name} = {self.definitions[name]}")
+            elif not brief:
+                lines.append("{} = {}({})".format(name, *self.links[name]))
+        return lines
 
     def latex(self) -> list[str]:
         """Return the equation and the definitions that it and its residual function use."""

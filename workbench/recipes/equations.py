@@ -5,18 +5,13 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from workbench.data import KINDS
+from workbench.catalog import KINDS, record_of
 from workbench.errors import InputError
 from workbench.forms.base import Form, Terms
 from workbench.forms.formula import Formula, formula
 from workbench.forms.language.expression import parse_equation
 from workbench.forms.registry import form_names, get_form
 from workbench.recipes.section import Section
-
-
-def quantities_of(kind: str) -> list[str]:
-    """Return every quantity that a dataset of this kind may hold."""
-    return [name for group in KINDS.get(kind, ()) for name in group if name != "phase"]
 
 
 def symbols_of(equation: str, where: Sequence[str] = ()) -> list[str]:
@@ -55,15 +50,18 @@ def own_form(
     )  # fmt: skip
 
 
-def named_form(section: Section) -> Form:
-    """Return the form that a table's `form` and `terms` ask for."""
+def named_form(section: Section, kind: str = "") -> Form:
+    """Return the form that a table's `form` and `terms` ask for, as data of `kind` take it."""
     terms = section.table("terms")
     for name, term in terms.raw.items():
         parts = term if isinstance(term, list | tuple) else [term]
         if not all(isinstance(x, int | float | str) and not isinstance(x, bool) for x in parts):
             raise terms.error(name, 'must be an exponent, such as 2 or "2/3", or a list of them')
     with section.at("terms" if section.text("form") in form_names() else "form"):
-        return get_form(section.text("form", None), terms.raw)
+        form = get_form(section.text("form", None), terms.raw)
+    if form.name in record_of(kind).borrows:
+        return form.retargeted(kind, KINDS[kind].measured[0])
+    return form
 
 
 def plain_terms(terms: Terms) -> dict[str, Any]:
@@ -73,8 +71,9 @@ def plain_terms(terms: Terms) -> dict[str, Any]:
 
 def describe_form(form: Form) -> dict[str, Any]:
     """Return plain data from which `restore_form` builds the same form."""
-    if form.name in form_names() or not isinstance(form, Formula):
-        return {"form": form.name, "terms": plain_terms(form.terms)}
+    if not form.is_custom:
+        borrowed = {"kind": form.kind} if form.name in record_of(form.kind).borrows else {}
+        return {"form": form.name, "terms": plain_terms(form.terms), **borrowed}
     return {
         "equation": form.name,
         "where": [f"{name} = {part}" for name, part in form.definitions.items()],
@@ -88,7 +87,7 @@ def describe_form(form: Form) -> dict[str, Any]:
 def restore_form(section: Section) -> Form:
     """Undo `describe_form`."""
     if "form" in section.raw:
-        return named_form(section)
+        return named_form(section, section.text("kind"))
     with section.at("equation"):
         return formula(
             section.text("equation", None),

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from workbench.data import SI_UNITS, unit
+from workbench.catalog import SI_UNITS
+from workbench.data import unit
 from workbench.data.scales import scale_name
 from workbench.errors import InputError
 from workbench.fluids.constants import parse_constant

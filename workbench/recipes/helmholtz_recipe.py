@@ -4,26 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from workbench.catalog import KINDS, Kind
 from workbench.errors import InputError
+from workbench.forms.eos.helmholtz_base import CALORIC
 from workbench.recipes.section import FORMAT
 
 NEEDED_KINDS = ("pvt", "vapor_pressure")
 NEEDED_CONSTANTS = ("Tc", "rhoc")
 
-# By kind of dataset: what a usual row of good data is worth, and whether it needs the ideal gas.
-_ALSO = {
-    "vapor_pressure": ('uncertainty = "0.05 %"', False),
-    "liquid_density": ('uncertainty = "0.1 %"', False),
-    "vapor_density": ('uncertainty = "0.5 %"', False),
-    "second_virial": ('residual = "absolute"\nuncertainty = "5 cm3/mol"', False),
-    "third_virial": ('residual = "absolute"\nuncertainty = "0.005 L2/mol2"', False),
-    "heat_of_vaporization": ('uncertainty = "1 %"', False),
-    "ideal_gas": ('uncertainty = "0.1 %"', True),
-    "sound_speed": ('uncertainty = "0.2 %"', True),
-    "isochoric_heat_capacity": ('uncertainty = "2 %"', True),
-    "isobaric_heat_capacity": ('uncertainty = "2 %"', True),
-    "saturated_heat_capacity": ('uncertainty = "1 %"', True),
-}
 _HEAD = """\
 # A first Helmholtz equation, with terms that suit most fluids. Set each uncertainty to what the
 # data deserve, and then let `workbench select` choose better terms.
@@ -57,9 +45,12 @@ def helmholtz_recipe(kinds: Collection[str], constants: Collection[str] = ()) ->
         form="helmholtz" if caloric else "helmholtz_residual",
         remark="" if caloric else '  # with ideal_gas data, "helmholtz" gives caloric properties',
     )
-    for kind, (lines, needs_ideal_gas) in _ALSO.items():
-        block = f'[[also]]\ndataset = "{kind}"\n{lines}'
-        if kind in kinds and (caloric or not needs_ideal_gas):
+    taken = [record for record in KINDS.values() if record.uncertainty]
+    for record in sorted(taken, key=lambda k: (_is_caloric(k), k.derived != "ideal")):
+        kind = record.name
+        residual = f'residual = "{record.residual}"\n' * (record.residual != "relative")
+        block = f'[[also]]\ndataset = "{kind}"\n{residual}uncertainty = "{record.uncertainty}"'
+        if kind in kinds and (caloric or not _is_caloric(record)):
             text += f"\n{block}\n"
         elif kind in kinds or kind == "ideal_gas":
             text += "\n" + "".join(f"# {line}\n" for line in block.splitlines())
@@ -67,3 +58,7 @@ def helmholtz_recipe(kinds: Collection[str], constants: Collection[str] = ()) ->
         text += _CRITICAL.format("critical pressure", 'value = "Pc"')
     text += _CRITICAL.format("flat critical isotherm", _DERIVATIVE.format(1))
     return text + _CRITICAL.format("inflection of the critical isotherm", _DERIVATIVE.format(2))
+
+
+def _is_caloric(kind: Kind) -> bool:
+    return kind.measured[0] in (*CALORIC, "Csat")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from workbench.data import KINDS, kind_of
+from workbench.catalog import KINDS, kind_of
 from workbench.errors import InputError
 from workbench.fluids.constants import GAS_CONSTANT
 from workbench.fluids.correlation import Correlation
@@ -131,6 +131,6 @@ def _same_shape(model: Correlation, role: str) -> bool:
     kind = kind_of(role)
     if kind is None:
         return True
-    if kind.endswith("saturation_temperature"):
+    if KINDS[kind].inverse_of:
         return model.form.target == "T"
-    return model.form.target in KINDS[kind][-1]
+    return model.form.target in KINDS[kind].measured

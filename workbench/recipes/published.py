@@ -50,7 +50,8 @@ def parse_published(
         return None
     section.allow(("coefficients", "n", "note", "range", "statistics", "terms", *_HEADLINES))
     if "terms" in section.raw:
-        form = named_form(replace(section, raw={**section.raw, "form": form.name if form else ""}))
+        raw = {**section.raw, "form": form.name if form else ""}
+        form = named_form(replace(section, raw=raw), form.kind if form else "")
     coefficients = section.table("coefficients")
     if form and coefficients.raw:
         coefficients.allow(form.coefficients, "coefficient")

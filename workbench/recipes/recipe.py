@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from workbench.data import KINDS, SI_UNITS, kind_of, parse_value, unit
+from workbench.catalog import KINDS, SI_UNITS, kind_of, record_of
+from workbench.data import parse_value, unit
 from workbench.errors import InputError, suggest
 from workbench.fluids.constants import DIMENSIONS
 from workbench.forms.base import Form
 from workbench.forms.language.expression import Expression, parse_expression
 from workbench.recipes.constraints import Constraint, parse_constraint
-from workbench.recipes.equations import named_form, own_form, quantities_of
+from workbench.recipes.equations import named_form, own_form
 from workbench.recipes.fluid_info import FluidInfo, parse_constants, parse_units
 from workbench.recipes.published import Published, parse_published
 from workbench.recipes.section import Amount, Amounts, Section
@@ -152,14 +153,14 @@ def _form(section: Section, name: str, constants: Collection[str]) -> Form | Non
         if key in section.raw and given != [owner]:
             raise section.error(key, f'goes only with "{owner}"')
     if given == ["form"]:
-        return named_form(section)
+        return named_form(section, kind_of(section.text("dataset", name)) or "")
     if given == ["compare"]:
         section.text("compare", None)
         return None
     kind = _kind(section, section.text("dataset", name))
     with section.at("equation"):
         equation, where = section.text("equation"), section.texts("where")
-        return own_form(equation, where, kind, quantities_of(kind), constants)
+        return own_form(equation, where, kind, record_of(kind).quantities, constants)
 
 
 def _check_names(section: Section, form: Form, own: Collection[str]) -> None:
@@ -187,11 +188,11 @@ def _data(
 ) -> DataSpec:
     dataset = section.text("dataset", default)
     kind = kind or _kind(section, dataset)
-    held = quantities_of(kind)
+    held = record_of(kind).quantities
     if form and (not held or form.kind == kind or kind == "pvt" or form.target == "T"):
         usual = form.target
     else:
-        usual = KINDS[kind][-1][0]
+        usual = KINDS[kind].measured[0]
     quantity = section.text("quantity", usual, held)
     surface = kind == "pvt" and form is not None and form.is_surface and quantity == "P"
     residual = section.text("residual", "density" if surface else "relative", RESIDUALS)

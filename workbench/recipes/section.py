@@ -10,7 +10,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from workbench.data import SI_UNITS, parse_value
+from workbench.catalog import SI_UNITS
+from workbench.data import parse_value
 from workbench.errors import InputError, suggest
 
 FORMAT = 1

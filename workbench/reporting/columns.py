@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.data import SI_UNITS
+from workbench.catalog import SI_UNITS
 from workbench.data.table import STANDARD_COLUMNS, text_column
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import AuthorSummary, Score, Summary, percent

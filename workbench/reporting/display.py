@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from workbench.data import SI_UNITS, Unit, unit
+from workbench.catalog import QUANTITIES, SI_UNITS
+from workbench.data import Unit, unit
 from workbench.data.units import MolarMassError
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import Score
@@ -23,7 +24,6 @@ _GREEK = {
     **{"tau": "τ", "omega": "ω"},
 }
 _NAME = re.compile(rf"({'|'.join(_GREEK)}|[A-Za-z])_?(\d+|[a-z]|vap|sat)?")
-_LETTERS = {"sound_speed": "w", "dielectric": "ε", "fugacity_coefficient": "φ", "molar_mass": "M"}
 _POWER = re.compile(r"(?<=[A-Za-z)])\^?([2-6])(?![\w.])")
 
 
@@ -71,8 +71,8 @@ class Display:
 def symbol(name: str, role: str = "") -> Text:
     """Return a name as a symbol if it reads as one, as `rhoc` and `A1` do."""
     plain = f"{name} {role}".strip()
-    if name in _LETTERS:
-        return Symbol(plain, _LETTERS[name], role)
+    if name in QUANTITIES and QUANTITIES[name].letter:
+        return Symbol(plain, QUANTITIES[name].letter, role)
     if name.startswith("u_") and isinstance(inner := symbol(name[2:]), Symbol):
         return Symbol(plain, "u", inner.letter + inner.subscript)
     if found := _NAME.fullmatch(name):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 
 from workbench.forms.base import Form
-from workbench.forms.formula import Formula
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
 _SPELLING = {
@@ -23,17 +22,12 @@ _LINE = 72  # characters that print, on one line of a page
 
 def equation_text(form: Form) -> list[str]:
     """Return an equation and its definitions as text. That of a formula can be typed back in."""
-    if type(form) is not Formula:
-        lines: list[str] = []
-        for line in form.latex():
-            start = lines.pop() + " " if lines and line.startswith(_CONTINUED) else ""
-            lines.append(start + " ".join(_text(_TOKEN.findall(line)[::-1]).split()))
-        return [re.sub(r" ?\* ?", "*", line) for line in lines]
-    lines = [f"{form.equation.left} = {form.equation.right}"]
-    for name in form.steps([*form.solved.names, form.residual_function]):
-        right = "{}({})".format(*form.links[name]) if name in form.links else form.definitions[name]
-        lines.append(f"{name} = {right}")
-    return lines
+    if lines := form.statement():
+        return lines
+    for line in form.latex():
+        start = lines.pop() + " " if lines and line.startswith(_CONTINUED) else ""
+        lines.append(start + " ".join(_text(_TOKEN.findall(line)[::-1]).split()))
+    return [re.sub(r" ?\* ?", "*", line) for line in lines]
 
 
 def equation_latex(form: Form) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from workbench.data import SI_UNITS
+from workbench.catalog import SI_UNITS
 from workbench.data.table import si_header
 from workbench.errors import InputError
 from workbench.reporting.digits import cells, style_of

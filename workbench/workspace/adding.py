@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.data import KINDS, Author, ReadOptions, Table, append_authors, append_rows, concat
+from workbench.catalog import KINDS
+from workbench.data import Author, ReadOptions, Table, append_authors, append_rows, concat
 from workbench.errors import InputError
 from workbench.fitting.comparing.repeats import repeats
 from workbench.fitting.judging.scores import groups

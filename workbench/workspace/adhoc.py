@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from workbench.catalog import KINDS, record_of
 from workbench.data import SCALES, ReadOptions, Table, read_columns
 from workbench.errors import InputError
 from workbench.fitting.judging.fit import Fit
@@ -13,7 +14,8 @@ from workbench.fitting.screening import fit_setup
 from workbench.fitting.solving.preparation import Options, prepare
 from workbench.fluids.constants import DIMENSIONS, parse_constant
 from workbench.forms.base import Form
-from workbench.recipes.equations import named_form, own_form, quantities_of, symbols_of
+from workbench.forms.language.expression import parse_equation
+from workbench.recipes.equations import named_form, own_form, symbols_of
 from workbench.recipes.fluid_info import FluidInfo
 from workbench.recipes.models import SHARED
 from workbench.recipes.recipe import Recipe, parse_recipe
@@ -23,11 +25,6 @@ from workbench.workspace.refit import check_authors
 from workbench.workspace.sources import read_for
 
 _PLACE = "the fit"
-# The dataset that a form is fitted to, where that is not the kind of the form itself.
-_DATASETS = {
-    "liquid_saturation_temperature": "liquid_density",
-    "vapor_saturation_temperature": "vapor_density",
-}
 
 
 def fit_form(
@@ -98,7 +95,7 @@ def _named(
     name: str, section: Section, sources: Sequence[Any], reading: ReadOptions, fluid: FluidInfo
 ) -> tuple[Form, list[Table]]:
     try:
-        form = named_form(Section({**section.raw, "form": name}, _PLACE))
+        form = named_form(section := Section({**section.raw, "form": name}, _PLACE))
     except InputError as error:
         raise InputError(str(error).removeprefix(f'{_PLACE}, "form": ')) from None
     if form.needs:
@@ -106,11 +103,14 @@ def _named(
             f"{name} stands on {' and '.join(form.needs)}, so it is fitted within a fluid: "
             f"workbench fit FLUID/NAME --form {name}"
         )
-    kind = reading.kind or _DATASETS.get(form.kind, form.kind)
+    kind = reading.kind or record_of(form.kind).inverse_of or form.kind
     tables = read_for(sources, replace(reading, default_kind=kind), fluid)
+    if all(table.kind != kind for table in tables):
+        kind = next((table.kind for table in tables if name in KINDS[table.kind].borrows), kind)
+    form = named_form(section, kind)
     fitting = [table for table in tables if table.kind == kind]
     needed = (form.target, *form.inputs)
-    if not fitting or (kind != "pvt" and not set(needed) <= set(quantities_of(kind))):
+    if not fitting or (kind != "pvt" and not set(needed) <= set(record_of(kind).quantities)):
         found = ", ".join(dict.fromkeys(table.kind for table in tables))
         raise InputError(
             f"{name} is fitted to {form.kind} data, with the columns {' and '.join(needed)}; "
@@ -127,7 +127,7 @@ def _equation(
     options: Options,
 ) -> tuple[Form, list[Table]]:
     """Read the data as a known kind if the equation suits one, or else as bare columns."""
-    symbols = symbols_of(text)
+    symbols, left = symbols_of(text), set(parse_equation(text).left.names)
     try:
         tables = read_for(sources, reading, fluid)
     except InputError:
@@ -136,11 +136,14 @@ def _equation(
         tables = []
     kinds = {table.kind: _columns(table, symbols) for table in tables}
     kinds = {kind: names for kind, names in kinds.items() if symbols[0] in names or len(names) > 1}
+    kinds = {kind: names for kind, names in kinds.items() if left & set(names)}
     # A symbol such as t or p is a column as the file spells it, on which `read_columns` advises.
     spelt = {s.swapcase() for s in symbols} & {"T", "P"} - set(symbols)
     if kinds and not (spelt and not _is_xml(sources)):
         # The kind that has most of the equation's names, and then the fewest others.
-        ranks = {kind: (len(names), -len(quantities_of(kind))) for kind, names in kinds.items()}
+        ranks = {
+            kind: (len(names), -len(record_of(kind).quantities)) for kind, names in kinds.items()
+        }
         best = [kind for kind in kinds if ranks[kind] == max(ranks.values())]
         if len(best) > 1:
             raise InputError(f"the equation suits {' and '.join(best)} data; pick one with --kind")
@@ -165,7 +168,7 @@ def _numeric(table: Table) -> list[str]:
 
 
 def _columns(table: Table, symbols: Sequence[str]) -> list[str]:
-    held = [*_numeric(table), *(quantities_of("pvt") if table.kind == "pvt" else ())]
+    held = [*_numeric(table), *(record_of("pvt").quantities if table.kind == "pvt" else ())]
     return [name for name in symbols if name in held]
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from workbench.data import SI_UNITS
+from workbench.catalog import SI_UNITS
 from workbench.errors import FitError, InputError
 from workbench.fitting.comparing.comparisons import Rows
 from workbench.fitting.judging.fit import Fit

@@ -13,10 +13,10 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.data import KINDS, Author, Table, kind_of, make_table, read_authors, read_dataset
+from workbench.catalog import KINDS, kind_of, record_of
+from workbench.data import Author, Table, make_table, read_authors, read_dataset
 from workbench.errors import InputError, suggest
 from workbench.fluids.correlation import Correlation
-from workbench.recipes.equations import quantities_of
 from workbench.recipes.fluid_info import FluidInfo, parse_fluid
 from workbench.recipes.models import build_model, stated_range
 from workbench.recipes.recipe import Recipe, parse_recipe
@@ -163,7 +163,7 @@ class Workspace:
                 )
                 table = _with_authors(table, dataset, self.authors(fluid))
             else:
-                table = make_table(kind, {name: [] for name in quantities_of(kind)})
+                table = make_table(kind, {name: [] for name in record_of(kind).quantities})
             self._datasets[fluid, dataset] = table
         return self._datasets[fluid, dataset]
 

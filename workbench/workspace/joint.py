@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.data import kind_of
+from workbench.catalog import kind_of
 from workbench.errors import FitError, InputError, suggest
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.progress import progress_bar

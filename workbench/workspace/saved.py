@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from workbench._version import __version__
+from workbench.catalog import record_of
 from workbench.data import SCALES, Table, concat
 from workbench.errors import FitError, InputError
 from workbench.fitting.comparing.repeats import is_filled, row_keys
@@ -20,7 +21,6 @@ from workbench.fitting.judging.fit import Fit, Solved
 from workbench.fitting.solving.preparation import Setup
 from workbench.fitting.solving.weighting import Weighting
 from workbench.fluids.correlation import Correlation
-from workbench.recipes.equations import quantities_of
 from workbench.recipes.joint_settings import with_joint_constraints
 from workbench.recipes.models import describe_model, restore_model, same_curve, upstream_of
 from workbench.recipes.recipe import METHODS, Recipe, parse_recipe
@@ -58,7 +58,7 @@ def data_hash(setup: Setup) -> str:
     digest = hashlib.sha256()
     for spec, parts in zip(setup.recipe.data, setup.tables, strict=True):
         table = concat(parts)
-        names = ["weight", *(p + q for q in quantities_of(table.kind) for p in ("", "u_"))]
+        names = ["weight", *(p + q for q in record_of(table.kind).quantities for p in ("", "u_"))]
         names = [name for name in names if is_filled(table, name)]
         lines = sorted(map(",".join, row_keys(table, names, bool(spec.weights or setup.weights))))
         digest.update("\n".join([",".join(names), *lines, ""]).encode())

@@ -70,7 +70,8 @@ def load_fluid(
     workspace: Workspace, name: str, *, published: bool = False, also: Sequence[str] = ()
 ) -> Fluid:
     """Return the states of FLUID/NAME, an equation of state, or of a fluid's usual one."""
-    from workbench.fluids.fluid import Fluid, route_parts
+    from workbench.fluids.fluid import Fluid
+    from workbench.fluids.route import route_parts
 
     name = equation_of_state(workspace, name, published=published)
     eos = current_model(workspace, name, published=published)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 
+from workbench.catalog import SI_UNITS
 from workbench.data import limits
 from workbench.data.files.body import collect
 from workbench.data.files.dialects import ALIGNED, DELIMITERS, SPACES, Row, join_words, split_rows
@@ -14,7 +15,6 @@ from workbench.data.headers.columns import renamed
 from workbench.data.headers.header import FRACTIONS, Header, clean, parse_header
 from workbench.data.numbers import is_number
 from workbench.data.options import ReadOptions
-from workbench.data.quantities import SI_UNITS
 from workbench.data.unit_parser import is_common
 from workbench.errors import InputError
 

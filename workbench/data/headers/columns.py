@@ -6,18 +6,17 @@ import re
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
+from workbench.catalog import QUANTITIES
 from workbench.data.grid import NotATableError
 from workbench.data.headers.header import FRACTIONS, Header, clean, parse_header, split_unit
 from workbench.data.headers.vocabulary import meaning
 from workbench.data.options import Renames
-from workbench.data.quantities import SI_UNITS
 from workbench.data.table import STANDARD_COLUMNS
 from workbench.data.units import fits
 from workbench.errors import InputError, suggest
 
 # Columns that are read as another quantity.
 DERIVED = {"V": "rho", "H/T": "H"}
-_USUAL_UNITS = {"P": "kPa", "rho": "kg/m3", "V": "cm3/mol", "molar_mass": "g/mol", "H/T": "J/mol/K"}
 
 
 @dataclass(frozen=True)
@@ -71,11 +70,15 @@ def plan(
                 f'--columns names "{old}", which is no column; {suggest(old, known)}'
             )
     notices: list[str] = []
-    columns = []
+    columns: list[Header] = []
     for header in known:
         # A renaming that fits one header to the letter is not applied to its neighbours too.
         own = tuple(pair for pair in renames if clean(pair[0]) == header or pair[0] not in known)
-        columns.append(parse_header(renamed(header, own)))
+        column = parse_header(renamed(header, own))
+        if column.tentative and column.key in (other.key for other in columns):
+            column = parse_header(f"error [{column.unit}]")  # σ beside the quantity is its error
+            column = replace(column, header=header)
+        columns.append(column)
     columns = _with_units(columns, dict(units), notices)
     if names is not None:
         columns = [_for_formula(column, names) for column in columns]
@@ -124,11 +127,13 @@ def _meanings(column: Header) -> tuple[str, ...]:
 def _for_formula(column: Header, names: frozenset[str]) -> Header:
     """Leave a column as it is unless it has both a known quantity and a unit."""
     if column.role == "uncertainty" and column.header not in names:
-        symbol = split_unit(column.header)[0]  # such as sigma, for a surface tension
+        symbol = split_unit(column.header)[0]  # such as sigma, which need not be an error
         is_value = symbol in names and not column.name
         return Header(column.header, "other", symbol, column.unit, symbol) if is_value else column
     if column.written in STANDARD_COLUMNS:
         return column
+    if column.tentative and column.name not in names:
+        return Header(column.header, "other", column.written, column.unit, column.written)
     if column.role == "quantity" and column.unit is not None and column.name != "molar_mass":
         return column
     is_symbol = column.role == "other" and column.written in names and "/" not in column.header
@@ -223,7 +228,8 @@ def _without_twins(columns: list[Header], notices: list[str]) -> list[Header]:
 
 
 def _require_unit(column: Header, columns: list[Header]) -> None:
-    example = _USUAL_UNITS.get(column.name) or SI_UNITS.get(column.name)
+    known = QUANTITIES.get(column.name)
+    example = known and (known.usual_unit or known.unit)
     if column.unit is not None or column.relative or not example:
         return
     measured = any(other.role == "quantity" and other.name == column.name for other in columns)

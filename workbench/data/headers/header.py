@@ -8,9 +8,9 @@ from functools import lru_cache
 from statistics import NormalDist
 from typing import Literal
 
+from workbench.catalog import SI_UNITS
 from workbench.data import limits
 from workbench.data.headers.vocabulary import LABELS, Meaning, meaning, plain
-from workbench.data.quantities import SI_UNITS
 from workbench.data.scales import scale_name
 from workbench.data.table import STANDARD_COLUMNS
 from workbench.data.unit_parser import is_common
@@ -51,6 +51,11 @@ class Header:
     coverage: float = 1.0  # of an expanded uncertainty
     relative: bool = False
     notice: str = ""
+
+    @property
+    def tentative(self) -> bool:
+        """Whether only its unit made it a quantity, as with sigma."""
+        return self.role == "quantity" and getattr(meaning(self.written), "tentative", False)
 
     @property
     def key(self) -> str:
@@ -131,7 +136,7 @@ def _quantity(header: str, *, strict: bool = False) -> Header | None:
 def _choose(found: Meaning, written: str, rest: str, strict: bool) -> tuple[str, str | None] | None:
     """Return the quantity and the unit, from a name's meanings and what follows the name."""
     if not rest:
-        return None if written.lower() == "m" else (found.quantities[0], None)
+        return None if written.lower() == "m" or found.tentative else (found.quantities[0], None)
     text = _bracketed(rest)
     if text is None:  # only a space or an underscore, so what follows may be anything
         words = rest.strip(" _")
@@ -149,7 +154,8 @@ def _choose(found: Meaning, written: str, rest: str, strict: bool) -> tuple[str,
                 if fits(spelling, name):
                     return name, spelling
     # With a wrong unit, a lone letter is some other quantity (t/s); a word is a mistake to report.
-    return (found.quantities[0], text) if may_be_rare and is_word else None
+    mistaken = may_be_rare and is_word and not found.tentative
+    return (found.quantities[0], text) if mistaken else None
 
 
 def _is_ratio(written: str, text: str) -> bool:

@@ -6,38 +6,9 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-# Each list is in the spelling of `plain`. A word under several names is settled by its unit.
-_QUANTITIES = {
-    "T": "t temp temperature temperatur temperatura theta θ",
-    "P": "p pres press pressure druck pression presion",
-    "rho": "rho ρ ϱ d dens density massdensity molardensity amountdensity rhom ρm rhomolar rhomass "
-    "dichte densite",
-    "V": "v vm vol volume molarvolume specificvolume",
-    "Z": "z compressibilityfactor compressionfactor",
-    "B": "b b2 secondvirial secondvirialcoefficient 2ndvirialcoefficient",
-    "C": "c b3 thirdvirial thirdvirialcoefficient 3rdvirialcoefficient",
-    "Hvap": "hvap hv dhvap dhv dvaph deltahv deltahvap deltavaph δhvap δhv δvaph δvaphm latentheat "
-    "heatofvaporization enthalpyofvaporization molarenthalpyofvaporization vaporizationenthalpy",
-    "Csat": "csat cs csigma cσ saturatedheatcapacity saturationheatcapacity "
-    "molarheatcapacityatsaturationpressure specificheatcapacityatsaturationpressure",
-    "U": "u internalenergy",
-    "H": "h enthalpy molarenthalpy",
-    "H/T": "h/t",
-    "S": "s entropy molarentropy",
-    "Cv": "cv cvm isochoricheatcapacity molarheatcapacityatconstantvolume "
-    "specificheatcapacityatconstantvolume",
-    "Cp": "cp cpm isobaricheatcapacity molarheatcapacityatconstantpressure "
-    "specificheatcapacityatconstantpressure",
-    "sound_speed": "soundspeed speedofsound soundspd soundvelocity velocityofsound w c u v",
-    "dPdT": "dpdt dp/dt",
-    "dPdrho": "dpdrho dp/drho",
-    "d2PdT2": "d2pdt2 d2p/dt2",
-    "fugacity_coefficient": "fugacitycoefficient",
-    "dielectric": "dielectric dielectricconstant permittivity relativepermittivity epsilon eps ε "
-    "εr relativepermittivityatzerofrequency",
-    "molar_mass": "molarmass molecularweight molweight mw m",
-}
-# Words that give the kind of data as well as the quantity.
+from workbench.catalog import QUANTITIES
+
+# Words that give the kind of data as well as the quantity, in the spelling of `plain`.
 _WITH_KIND = {
     ("P", "vapor_pressure"): "ps pv pvap pσ vp vaporpressure dampfdruck",
     ("T", "vapor_pressure"): "ts tb boilingpoint boilingtemperature",
@@ -88,16 +59,22 @@ class Meaning(NamedTuple):
     phase: str = ""
     kind: str = ""  # "vapor_pressure" for anything said to be at saturation
     scale: str = ""
+    tentative: bool = False  # it counts only beside a unit that fits
 
 
 _MEANINGS = {
-    word: Meaning(tuple(name for name, known in _QUANTITIES.items() if word in known.split()))
-    for words in _QUANTITIES.values()
-    for word in words.split()
+    word: Meaning(tuple(name for name, q in QUANTITIES.items() if word in q.words.split()))
+    for quantity in QUANTITIES.values()
+    for word in quantity.words.split()
 } | {
     word: Meaning((name,), kind=kind)
     for (name, kind), words in _WITH_KIND.items()
     for word in words.split()
+}
+_MEANINGS |= {
+    word: Meaning((name,), tentative=True)
+    for name, quantity in QUANTITIES.items()
+    for word in quantity.signs.split()
 }
 
 
@@ -126,7 +103,7 @@ def meaning(name: str) -> Meaning | None:
             continue
         saturated = match["sat"] or match["sat2"] or match["sat3"] or word.endswith(("'", '"'))
         kind = found.kind or ("vapor_pressure" if saturated else "")
-        return Meaning(found.quantities, "".join(phases), kind, match["scale"] or "")
+        return found._replace(phase="".join(phases), kind=kind, scale=match["scale"] or "")
     return None
 
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.catalog import KINDS, SI_UNITS
 from workbench.data.convert import Parsed, column_unit, uncertainty_factor
 from workbench.data.files.dialects import ALIGNED, SPACES, rows_in_lines
 from workbench.data.grid import number_text
 from workbench.data.headers.columns import DERIVED
 from workbench.data.headers.header import Header, parse_header
-from workbench.data.quantities import KINDS, SI_UNITS
 from workbench.data.stored.dataset import AUTHOR_COLUMNS, Author, parse_authors, parse_dataset
 from workbench.data.table import Table, si_header
 from workbench.errors import InputError, suggest
@@ -24,7 +24,7 @@ def dataset_header(kind: str) -> str:
     """Return the text of a dataset that has no rows yet: its header in SI, and a newline."""
     if kind not in KINDS:
         raise InputError(f'"{kind}" is not a kind of dataset; {suggest(kind, KINDS)}')
-    return _header(group[0] for group in KINDS[kind])
+    return _header(group[0] for group in KINDS[kind].needs)
 
 
 def append_rows(text: str, table: Table, molar_mass: float | None = None) -> str:
@@ -35,8 +35,7 @@ def append_rows(text: str, table: Table, molar_mass: float | None = None) -> str
     if table.kind not in KINDS:
         raise InputError(f'a table of kind "{table.kind}" cannot be kept in a dataset')
     label = f"{table.kind}.csv"
-    needed = [name for group in KINDS[table.kind] for name in group if name in SI_UNITS]
-    measured = [name for name in needed if _is_filled(table, name)]
+    measured = [name for name in KINDS[table.kind].quantities if _is_filled(table, name)]
     if not len(table):
         return text or dataset_header(table.kind)
     start = text if text.strip("\ufeff \r\n") else _header(measured)
@@ -86,7 +85,7 @@ def _new_columns(old: Parsed, table: Table) -> list[Header]:
     }
     units = {column.name: column.unit for column in used if column.role == "quantity"}
     wanted = ["author_id", *SI_UNITS, *(f"u_{name}" for name in SI_UNITS), "run", "note"]
-    if any("phase" in group for group in KINDS[table.kind]) or table.kind == "pvt":
+    if KINDS[table.kind].by_phase or table.kind == "pvt":
         wanted.append("phase")
     if (table.columns["weight"] != 1).any():
         wanted.append("weight")

@@ -7,13 +7,13 @@ import io
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
+from workbench.catalog import KINDS, kind_of
 from workbench.data.checks import on_scale, with_authors, without_unusable
 from workbench.data.convert import Parsed, parse, to_si
 from workbench.data.files.decoding import decode, load
 from workbench.data.files.layout import text_grid
 from workbench.data.kinds import as_kind
 from workbench.data.options import ReadOptions
-from workbench.data.quantities import KINDS, kind_of
 from workbench.data.scales import scale_name
 from workbench.data.table import Table
 from workbench.errors import InputError, suggest

@@ -8,9 +8,10 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from workbench.catalog import KINDS
 from workbench.data.grid import SEPARATOR, Cells, Grid, NotATableError
 from workbench.data.headers.header import coverage_factor, parse_header
-from workbench.data.kinds import MEASURED
+from workbench.data.kinds import TELLTALES
 from workbench.data.numbers import parse_number
 from workbench.errors import InputError
 
@@ -24,7 +25,7 @@ _PROPERTIES = {
     "Solid-liquid equilibrium temperature": "T",
     "Molar enthalpy of vaporization or sublimation": "Hvap",
 }
-_KINDS = {**MEASURED, "Z": "pvt"}
+_KINDS = {**TELLTALES, "Z": "pvt"}
 _FLUID_PHASES = {
     "Liquid": "liquid",
     "Gas": "vapor",
@@ -202,7 +203,7 @@ def _kind(name: str, own: str, phases: set[str], state: set[str]) -> tuple[str, 
         )
     phase = _FLUID_PHASES.get(own, "")
     saturated = {"Liquid", "Gas"} <= phases and bool(phase)
-    if name in ("B", "C", "Hvap", "Csat"):
+    if name in TELLTALES and len(KINDS[TELLTALES[name]].state) == 1:
         return _KINDS[name], ""
     if name == "Cp" and own == "Ideal gas":
         return "ideal_gas", ""

@@ -13,7 +13,7 @@ from numpy.polynomial import Polynomial
 from workbench.errors import FitError
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fluids.correlation import Correlation
-from workbench.fluids.saturation import saturation
+from workbench.fluids.eos import eos_of
 from workbench.solve import select_terms, solve_linear
 
 _POINTS = 160
@@ -29,7 +29,7 @@ def ancillaries(model: Correlation, Tmin: float, Pc: float, H: float, S: float) 
     Tc, rhoc = float(model.values["Tc"]), float(model.values["rhoc"])
     theta = np.linspace(_NEAREST**0.5, (1 - Tmin / Tc) ** 0.5, _POINTS) ** 2
     T = Tc * (1 - theta)
-    P, liquid, vapor = saturation(model, T)
+    P, liquid, vapor = eos_of(model).saturation(T)
     if (lacking := ~np.isfinite(P + liquid + vapor)).any():
         raise FitError(
             f"{model.name} has no saturation state at {T[lacking].max():.6g} K, inside its range, "

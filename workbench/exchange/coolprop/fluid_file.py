@@ -13,7 +13,7 @@ from workbench.errors import FitError, InputError
 from workbench.exchange.coolprop.ancillaries import ancillaries
 from workbench.fitting.judging.fit import Fit
 from workbench.fluids.correlation import Correlation
-from workbench.fluids.saturation import saturation
+from workbench.fluids.eos import eos_of
 from workbench.forms.eos.helmholtz import EINSTEIN, Helmholtz
 
 _FLAT = 1e-6  # of RT: the most slope, and curvature, that counts as none at the critical point
@@ -37,7 +37,7 @@ def to_coolprop(fit: Fit, name: str | None = None) -> str:
         )
     critical, anchor = _state(model, Tc, rhoc), _state(model, 1.1 * Tc, 0.9 * rhoc)
     curves = ancillaries(model, Tmin, critical["p"], anchor["hmolar"], anchor["smolar"])
-    pressures, liquids, vapors = saturation(model, [Tmin, 0.7 * Tc])
+    pressures, liquids, vapors = eos_of(model).saturation([Tmin, 0.7 * Tc])
     liquid, vapor = (_state(model, Tmin, x[0], pressures[0]) for x in (liquids, vapors))
     acentric = -1 - np.log10(pressures[1] / critical["p"])
     if not np.isfinite(acentric):

@@ -93,9 +93,9 @@ class Functions:
 
     def _source(self, name: str, model: Correlation, quantity: str) -> str:
         form, numbers = model.form, numbers_of(model)
-        own = (*form.links, *form.definitions) if isinstance(form, Formula) else ()
-        names = identifiers((*form.inputs, *numbers, *own))
+        names = identifiers((*form.inputs, *numbers))
         if isinstance(form, Formula):
+            names = identifiers((*form.inputs, *numbers, *form.links, *form.definitions))
             steps, result = self._from_text(model, form, names)
         else:
             steps, result = self._traced(model, quantity, names)

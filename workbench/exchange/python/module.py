@@ -6,7 +6,7 @@ import builtins
 import textwrap
 
 from workbench._version import __version__
-from workbench.data import SI_UNITS
+from workbench.catalog import SI_UNITS
 from workbench.exchange.checks import require_exportable
 from workbench.exchange.python import runtime
 from workbench.exchange.python.functions import (
@@ -21,7 +21,6 @@ from workbench.exchange.python.trace import literal
 from workbench.fitting.comparing.blocks import limits_of
 from workbench.fitting.judging.fit import Fit
 from workbench.fluids.constants import DIMENSIONS
-from workbench.forms.formula import Formula
 from workbench.workspace.standing import doubts
 
 _MODULE_NAMES = ("warnings", "R", "MOLAR_MASS", "TEMPERATURE_SCALE", "RANGE", *dir(builtins))
@@ -83,12 +82,8 @@ def _public(fit: Fit, name: str, functions: Functions) -> str:
 def _description(fit: Fit, name: str) -> str:
     model, form, mass = fit.model, fit.model.form, fit.model.values.get("molar_mass")
     lines = [f"{name}: {fit.name}, from {_ORIGINS[fit.origin]}.", ""]
-    if isinstance(form, Formula):
-        used = [step for step in form.steps(form.solved.names) if step in form.definitions]
-        lines.append(f"Equation: {form.equation}")
-        lines += [f"where {step} = {form.definitions[step]}" for step in used]
-    else:
-        lines.append(f"Form: {form.name}")
+    stated = enumerate(form.statement(brief=True))
+    lines += [f"{'where' if i else 'Equation:'} {x}" for i, x in stated] or [f"Form: {form.name}"]
     if fit.recipe.source:
         lines.append(f"Source: {fit.recipe.source}")
     lines += [

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.data import SI_UNITS, Table, concat
+from workbench.catalog import SI_UNITS, record_of
+from workbench.data import Table, concat
 from workbench.errors import InputError, suggest
 from workbench.fitting.comparing.comparisons import Comparison, InDensity, Rows
 from workbench.fluids.correlation import Correlation
@@ -19,12 +20,6 @@ from workbench.forms.eos.helmholtz_base import HelmholtzForm
 from workbench.recipes.recipe import DataSpec, Recipe
 from workbench.recipes.section import Amount, resolve
 
-# Kinds of dataset that end at the critical point.
-SATURATION_KINDS = (
-    *("vapor_pressure", "liquid_density", "vapor_density", "heat_of_vaporization"),
-    *("liquid_saturation_temperature", "vapor_saturation_temperature", "saturated_heat_capacity"),
-    *("liquid_enthalpy", "liquid_entropy", "liquid_isochoric_heat_capacity"),
-)
 NOT_TAKEN = "the recipe takes only rows with"
 # A value this near a limit is on it: converting its unit may have moved the last bit.
 _ON_LIMIT = 1e-13
@@ -139,7 +134,7 @@ def within(
 def limits_of(spec: DataSpec, model: Correlation) -> list[Limit]:
     """Return the ends of the domain that apply to a block's rows."""
     limits = list(model.form.limits)
-    if spec.kind in SATURATION_KINDS and not any(limit.at == "Tc" for limit in limits):
+    if record_of(spec.kind).saturated and not any(limit.at == "Tc" for limit in limits):
         limits.append(Limit("T", "Tc"))
     return limits
 

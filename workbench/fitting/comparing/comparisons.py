@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.fluids.correlation import Correlation
+from workbench.fluids.eos import eos_of
 from workbench.forms.jet import Number
 
 Floats = NDArray[np.float64]
@@ -100,9 +101,9 @@ class InDensity(Comparison):
     def calculate(self, model: Correlation, rows: Rows) -> Floats:
         if model.form.target != "P":
             return _invert(model, rows)
-        from workbench.fluids.density import density_near
-
-        return np.asarray(density_near(model, rows["T"], rows["P"], rows["rho"]), dtype=float)
+        return np.asarray(
+            eos_of(model).density_near(rows["T"], rows["P"], rows["rho"]), dtype=float
+        )
 
     def about(self, model: Correlation, rows: Rows) -> Calculation:
         """One Newton step from the root. A row with no root pulls as it does in `estimate`."""

@@ -6,8 +6,8 @@ from collections import defaultdict, deque
 
 import numpy as np
 
+from workbench.catalog import record_of
 from workbench.data import Table
-from workbench.recipes.equations import quantities_of
 
 _SCALE_GAP = 0.1  # K; no two temperature scales differ by more below 700 K
 
@@ -18,7 +18,7 @@ def repeats(dataset: Table, new: Table, *, any_scale: bool = False) -> dict[int,
     Round numbers recur by chance, so another author's row counts only if most of the new rows have
     such a twin. With `any_scale`, temperatures need agree only as well as two scales do.
     """
-    names = [name for name in quantities_of(new.kind) if is_filled(new, name)]
+    names = [name for name in record_of(new.kind).quantities if is_filled(new, name)]
     if not len(dataset) or not all(name in dataset.columns for name in names):
         return {}
     loose = any_scale and "T" in names

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from workbench.fitting.comparing.comparisons import Comparison, Floats, Pairs, Rows
 from workbench.fluids.correlation import Correlation
-from workbench.fluids.fluid import Fluid, describe_flags, states
+from workbench.fluids.fluid import Fluid, describe_flags
+from workbench.fluids.states import states
 
 
 @dataclass(frozen=True)

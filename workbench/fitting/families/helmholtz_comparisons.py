@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.catalog import KINDS
 from workbench.errors import InputError
 from workbench.fitting.comparing.comparisons import (
     LEAST_SLOPE,
@@ -22,12 +23,12 @@ from workbench.fitting.comparing.comparisons import (
     Rows,
 )
 from workbench.fitting.comparing.state_comparison import state_groups
-from workbench.fitting.families.maxwell import Phases, equilibrium, residual
+from workbench.fitting.families.maxwell import Phases, equilibrium
 from workbench.fitting.families.rough_boundary import RoughBoundary
 from workbench.fluids.correlation import Correlation
-from workbench.fluids.density import density
-from workbench.fluids.isotherm import branch_root
-from workbench.fluids.saturation import saturation
+from workbench.fluids.eos import eos_of
+from workbench.fluids.eos.helmholtz import HelmholtzEOS
+from workbench.fluids.eos.isotherm import branch_root
 from workbench.forms.eos.helmholtz_base import CALORIC
 from workbench.forms.jet import Number, derivatives
 
@@ -106,7 +107,7 @@ class Saturated(Implicit):
 
     def calculate(self, model: Correlation, rows: Rows) -> Floats:
         T = rows["T"]
-        P, liquid, vapor = saturation(model, T)
+        P, liquid, vapor = eos_of(model).saturation(T)
         critical, rhoc = np.isnan(P) & (model.values["Tc"] == T), model.values["rhoc"]
         if self.quantity == "P":
             return np.where(critical, model("P", T=T, rho=rhoc + 0 * T), P)
@@ -161,10 +162,10 @@ class Caloric(Implicit):
         T, rho = rows["T"], np.full(len(rows["T"]), np.nan)
         for key, side, picked in state_groups(rows):
             if key == "saturated":
-                rho[picked] = saturation(model, T[picked])[1 + (side == "vapor")]
+                rho[picked] = eos_of(model).saturation(T[picked])[1 + (side == "vapor")]
             else:
                 given = rows[key][picked]
-                rho[picked] = density(model, T[picked], given) if key == "P" else given
+                rho[picked] = eos_of(model).density(T[picked], given) if key == "P" else given
         return np.asarray(model(self.quantity, T=T, rho=rho), dtype=float)
 
     def about(self, model: Correlation, rows: Rows) -> Calculation:
@@ -230,16 +231,11 @@ def derived_comparison(model: Correlation, kind: str, quantity: str) -> Derived:
             f"{name} has no ideal gas, so it cannot be fitted to {kind} data; "
             'give ideal_gas data too, with form = "helmholtz"'
         )
-    if kind in ("second_virial", "third_virial"):
-        return Virial(quantity)
-    if kind == "ideal_gas":
-        return Ideal(quantity)
-    if kind in ("isobaric_heat_capacity", "isochoric_heat_capacity", "sound_speed"):
-        return Caloric(quantity)
-    if kind in ("liquid_density", "vapor_density", "liquid_isochoric_heat_capacity"):
-        return Saturated(quantity, side=kind.partition("_")[0])
-    if kind in ("vapor_pressure", "heat_of_vaporization", "saturated_heat_capacity"):
-        return Saturated(quantity)
+    record = KINDS[kind]
+    if record.derived == "saturation":
+        return Saturated(quantity, side=record.phase or "liquid")
+    if record.derived:
+        return {"virial": Virial, "ideal": Ideal, "state": Caloric}[record.derived](quantity)
     raise InputError(f"{name} cannot be fitted to {kind} data; take that dataset out")
 
 
@@ -249,7 +245,9 @@ def guided(comparison: Comparison, rough: RoughBoundary) -> Comparison:
 
 
 def _heat_of_vaporization(model: Correlation, T: Floats, liquid: Number, vapor: Number) -> Number:
-    dense, thin = (sum(residual(model, T, rho, (0, 1), (1, 0))) for rho in (liquid, vapor))
+    dense, thin = (
+        sum(HelmholtzEOS(model).residual(T, rho, (0, 1), (1, 0))) for rho in (liquid, vapor)
+    )
     return model.values["R"] * T * (thin - dense)
 
 
@@ -290,7 +288,7 @@ def _root(model: Correlation, T: Floats, P: Floats, rough: RoughBoundary) -> Flo
     rho = branch_root(model, T, P, rough.start(T, P))
     left = np.isnan(rho) & (P != 0)
     if left.any():
-        rho[left] = density(model, T[left], P[left])
+        rho[left] = eos_of(model).density(T[left], P[left])
     return np.where(P == 0, 0.0, rho)
 
 

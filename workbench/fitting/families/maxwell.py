@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 
 from workbench.fitting.comparing.comparisons import LEAST_SLOPE, Floats
 from workbench.fluids.correlation import Correlation
-from workbench.fluids.isotherm import slopes
-from workbench.forms.eos.helmholtz_base import HelmholtzForm, Order
+from workbench.fluids.eos.helmholtz import HelmholtzEOS
+from workbench.fluids.eos.isotherm import slopes
 from workbench.forms.jet import Number
 
 _STEPS = 40
@@ -36,7 +35,9 @@ class Phases:
     def pressure(self, other: Correlation) -> Number:
         """Return (A′ − A″)/(v″ − v′), which tends to the pressure where the phases merge."""
         T, liquid, vapor = self.T, self.liquid, self.vapor
-        (dense,), (thin,) = (residual(other, T, rho, (0, 0)) for rho in (liquid, vapor))
+        (dense,), (thin,) = (
+            HelmholtzEOS(other).residual(T, rho, (0, 0)) for rho in (liquid, vapor)
+        )
         merged = np.abs(liquid - vapor) <= 1e-6 * liquid
         work = other.values["R"] * T * (dense - thin + np.log(liquid / vapor))
         P = work / np.where(merged, 1.0, 1 / vapor - 1 / liquid)
@@ -57,12 +58,6 @@ class Phases:
             np.fmax(np.abs(self.model("dPdrho", T=self.T, rho=rho)), least)
             for rho in (self.liquid, self.vapor)
         ]
-
-
-def residual(model: Correlation, T: Number, rho: Number, *orders: Order) -> list[Number]:
-    """Return derivatives of the residual Helmholtz energy, as `HelmholtzForm.residual` does."""
-    form, local = cast(HelmholtzForm, model.form), rho / model.conversion("rho")[0]
-    return list(form.residual(orders, T, local, model.local, model.upstream))
 
 
 def equilibrium(

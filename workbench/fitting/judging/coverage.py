@@ -9,7 +9,7 @@ import numpy as np
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.solving.objective import gradient
 from workbench.fluids.correlation import Correlation
-from workbench.fluids.density import density
+from workbench.fluids.eos import eos_of
 
 UNSETTLED = 0.005  # a relative standard uncertainty of density that is worth a warning
 _SOFT = 0.3  # ∂P/∂ρ over RT, below which a state is so near the critical point that none is settled
@@ -23,7 +23,7 @@ def unsettled(model: Correlation, varied: Sequence[str], root: Floats) -> list[s
     grid = np.meshgrid(np.linspace(low, high, 12), top * np.array([0.03, 0.3, 1]))
     T, P = (x.ravel() for x in grid)
     with np.errstate(all="ignore"):
-        rho = density(model, T, P)
+        rho = eos_of(model).density(T, P)
         slope = model.derivatives("rho", 1, T=T, rho=rho)[1]
         slopes = gradient(model, varied, len(T), lambda other: other(T=T, rho=rho))
         u = np.linalg.norm(slopes @ root, axis=1) / (slope * rho)

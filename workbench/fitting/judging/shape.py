@@ -4,25 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from workbench.data import SI_UNITS
+from workbench.catalog import SI_UNITS, record_of
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fluids.correlation import Correlation
 
-# By kind: the sign that the value, the slope and the curvature must have; 0 if either will do.
-_SIGNS: dict[str, tuple[int, int, int]] = {
-    "vapor_pressure": (1, 1, 1),
-    "melting": (1, 0, 0),
-    "liquid_density": (1, -1, 0),
-    "vapor_density": (1, 1, 1),
-    "heat_of_vaporization": (1, -1, 0),
-    "saturated_heat_capacity": (1, 0, 0),
-    "isobaric_heat_capacity": (1, 0, 0),
-    "liquid_isochoric_heat_capacity": (1, 0, 0),
-    "liquid_enthalpy": (0, 1, 0),
-    "liquid_entropy": (0, 1, 0),
-    "liquid_saturation_temperature": (1, -1, 0),
-    "vapor_saturation_temperature": (1, 1, 0),
-}
 _PARTS = ("value", "slope", "curvature")
 # Crowded towards the ends, where trouble starts, but short of them, where slopes may be infinite.
 _FRACTIONS = (1 - np.cos(np.linspace(0, np.pi, 202)[1:-1])) / 2
@@ -35,20 +20,20 @@ def shape_warnings(model: Correlation, kind: str, span: tuple[float, float] | No
     form = model.form
     if form.is_surface:
         return _critical_isotherm(model)
-    described = form.kind if form.kind in _SIGNS else kind
-    quantity, signs = form.target, _SIGNS.get(described)
+    described = record_of(form.kind if record_of(form.kind).shape else kind)
+    quantity, signs = form.target, described.shape
     if kind == "ideal_gas" and "Cp" in form.outputs:
         quantity, signs = "Cp", (1, 0, 0)
     if signs is None or len(form.inputs) != 1 or form.inputs[0] not in model.range:
         return []
-    if (form.inputs[0] == "T") == form.kind.endswith("_temperature"):
+    if (form.inputs[0] == "T") == bool(record_of(form.kind).inverse_of):
         return []  # a user's equation, written the other way round
     name = form.inputs[0]
     low, high = model.range[name]
     x = low + (high - low) * _FRACTIONS
     order = max(i for i, sign in enumerate(signs) if sign)
     middle = (span[0] + span[1]) / 2 if span else (low + high) / 2
-    steep = described == "vapor_pressure"
+    steep = described.name == "vapor_pressure"
     if _plainly_sound(x, model(quantity, **{name: x}) + 0 * x, signs, middle, steep):
         return []
     parts = model.derivatives(name, order, quantity, **{name: x})

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.catalog import record_of
 from workbench.errors import InputError
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.solving.objective import Term, gradient
@@ -21,8 +22,6 @@ _ROUNDING = 2e-14  # of a sum, relative to its terms; no miss is judged more fin
 _COARSE = {0: 1, 1: 41, 2: 13}
 _FINE = {0: 1, 1: 4001, 2: 121}
 _MAX_ADDED = 40
-# Curves that span decades. Their logarithms and relative slopes are held, being nearly linear.
-_STEEP = ("vapor_pressure", "vapor_density")
 
 
 @dataclass(frozen=True)
@@ -53,9 +52,10 @@ class Mesh:
         points = c.points(model, self.fractions)
         parts, target = c.curve(model, points), c.target(self.sense, model, points)
         slack = target - parts[-1] if self.sense == "max" else parts[-1] - target
-        if c.derivative and c.targets[self.sense] == 0 and model.form.kind in _STEEP:
+        steep = record_of(model.form.kind).steep  # its logarithm is held, being nearly linear
+        if c.derivative and c.targets[self.sense] == 0 and steep:
             slack = slack / parts[0] * np.sign(np.real(parts[0]))
-        elif not c.derivative and model.form.kind in _STEEP and np.all(np.real(target) > 0):
+        elif not c.derivative and steep and np.all(np.real(target) > 0):
             slack = np.log(parts[0] / target) * target * (-1 if self.sense == "max" else 1)
         return slack, parts[-1], target
 

@@ -169,5 +169,5 @@ def own_variable(setup: Setup) -> str:
 def as_written(setup: Setup) -> bool:
     """Say whether an absolute residual is asked of a user's equation such as log(y) = ..."""
     form = setup.model.form
-    transformed = "=" in form.name and form.linear_variable != form.target
+    transformed = form.is_custom and form.linear_variable != form.target
     return transformed and setup.blocks[0].spec.residual == "absolute"

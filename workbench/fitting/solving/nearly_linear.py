@@ -100,6 +100,6 @@ def _applies(setup: Setup, form: Formula) -> bool:
         len(setup.blocks) == 1
         and not (setup.recipe.constraints or setup.start or setup.max_evaluations)
         and not (form.bounds or block.comparison.implicit or own_variable(setup))
-        and form.linear_as_written
+        and form.linear_side is not None
         and set(setup.varied) <= set(form.linear)
     )

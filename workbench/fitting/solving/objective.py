@@ -9,14 +9,11 @@ import numpy as np
 
 from workbench.fitting.comparing.comparisons import Calculation, Floats
 from workbench.fluids.correlation import Correlation
-from workbench.forms.eos.helmholtz import Helmholtz
-from workbench.forms.formula import Formula
 from workbench.forms.jet import Number
 
 Models = Mapping[str, Correlation]  # by name, each after those that it stands on
 
 STEP = 1e-60  # the complex step, which suffers no cancellation
-_MAX_BROADCAST = 100_000  # cells of a Jacobian that is still worth computing in one evaluation
 
 
 @dataclass(frozen=True)
@@ -125,11 +122,9 @@ class Objective:
         return self._bound[1:]
 
     def _steps(self, models: Models, x: Floats) -> list[tuple[slice, Models]]:
-        """Step each parameter in turn or, for a lone formula, all at once along a new axis."""
+        """Step each parameter in turn or, if a lone form allows it, all at once as columns."""
         first, *rest = models.values()
-        lone = not rest and isinstance(first.form, Formula) and not first.upstream
-        by_matrix = not rest and isinstance(first.form, Helmholtz)  # quick at any size
-        if by_matrix or (lone and self.size * len(x) <= _MAX_BROADCAST):
+        if not (rest or first.upstream) and 0 < self.size * len(x) <= first.form.most_cells:
             columns = (x[:, None] + 1j * STEP * np.eye(len(x)))[:, :, None]
             return [(slice(None), moved(models, list(zip(self.parameters, columns, strict=True))))]
         return [

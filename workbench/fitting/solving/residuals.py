@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.data import SI_UNITS
+from workbench.catalog import SI_UNITS
 from workbench.errors import InputError
 from workbench.fitting.comparing.blocks import Block
 from workbench.fitting.comparing.comparisons import Calculation, Floats, Rows, inputs_of

@@ -16,7 +16,6 @@ from workbench.fitting.solving.objective import Objective, Parameter, Term, grad
 from workbench.fitting.solving.preparation import Setup
 from workbench.fluids.correlation import Correlation
 from workbench.forms.eos.helmholtz import Helmholtz
-from workbench.forms.formula import Formula
 from workbench.forms.jet import Number, absolute, derivatives
 from workbench.forms.language.expression import parse_expression
 from workbench.solve import Problem, solve, solve_linear
@@ -185,8 +184,8 @@ def _linear_residuals(setup: Setup) -> Calculation:
             return model.variable(variable, **inputs, **{target: value})
 
         value, slope = derivatives(of, measured, 1)
-        if isinstance(form, Formula) and form.linear_as_written:
-            calculated = model.variable(form.equation.right, **inputs)
+        if form.linear_side:
+            calculated = model.variable(form.linear_side, **inputs)
         else:
             calculated = of(model(target, **inputs))
         return (value - calculated) * (rows["weight"] / absolute(slope * size))

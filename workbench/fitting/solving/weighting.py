@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from workbench.data import SI_UNITS
+from workbench.catalog import SI_UNITS
 from workbench.fitting.comparing.blocks import Block
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.solving.preparation import Setup

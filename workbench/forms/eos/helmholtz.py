@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +48,8 @@ _CELLS = 150_000  # states times terms that are evaluated at once
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Helmholtz(HelmholtzForm):
     """Its coefficients may be columns, which gives a row of results for each of their rows."""
+
+    most_cells: ClassVar[float] = np.inf
 
     @cached_property
     def exponents(self) -> NDArray[np.float64]:

@@ -8,25 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.data import SI_UNITS, unit
+from workbench.catalog import QUANTITIES, SI_UNITS
+from workbench.data import unit
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import Mask, Score
 from workbench.reporting.plots.canvas import literal
 
-_SYMBOLS = {
-    "rho": r"\rho",
-    "Hvap": r"\Delta_\mathrm{vap}H",
-    "Csat": r"C_\sigma",
-    "Cv": "C_v",
-    "Cp": "C_p",
-    "sound_speed": "w",
-    "dielectric": r"\varepsilon",
-    "fugacity_coefficient": r"\varphi",
-    "dPdT": r"(\partial P/\partial T)",
-    "dPdrho": r"(\partial P/\partial\rho)",
-    "d2PdT2": r"(\partial^2 P/\partial T^2)",
-}
 _ROUND = (1, 1.5, 2, 3, 4, 5, 6, 8, 10)
 _DECADES_FOR_LOG = 2
 
@@ -76,7 +64,7 @@ def axis_of(fit: Fit, score: Score, name: str) -> Axis:
         return Axis(name)
     text = score.table.units.get(name) or fit.recipe.fluid.units.get(name) or SI_UNITS[name]
     parsed = unit(text, name, fit.model.values.get("molar_mass") or score.table.molar_mass)
-    return Axis(name, _SYMBOLS.get(name, name), text, parsed.factor, parsed.offset)
+    return Axis(name, QUANTITIES[name].latex or name, text, parsed.factor, parsed.offset)
 
 
 def spans_decades(values: Floats) -> bool:

@@ -16,7 +16,7 @@ from workbench.fitting.judging.scores import Mask, percent
 from workbench.fitting.resampling import Bootstrap
 from workbench.fitting.solving.residuals import variable_of
 from workbench.fluids.correlation import Correlation
-from workbench.fluids.saturation import saturation
+from workbench.fluids.eos import eos_of
 from workbench.forms.language.expression import parse_expression
 from workbench.reporting.plots.axes import half_range, round_up, spans_decades
 from workbench.reporting.plots.canvas import Canvas, one_line
@@ -256,6 +256,6 @@ def _boundary(model: Correlation) -> tuple[Floats, Floats, Floats, Floats]:
     low, high = model.range.get("T", (0.0, 0.0))
     low, high = model.values.get("Tt", low), model.values.get("Tc", high)
     T = high - (high - low) * np.linspace(1, 0, 120) ** 3
-    found = np.array([T, *saturation(model, T)])
+    found = np.array([T, *eos_of(model).saturation(T)])
     T, P, liquid, vapor = found[:, np.isfinite(found).all(axis=0)]
     return T, P, liquid, vapor

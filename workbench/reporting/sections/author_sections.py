@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from workbench.catalog import QUANTITIES
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.printed import Recomputed, published_statistics
 from workbench.fitting.judging.scores import AuthorSummary, Score, Summary
@@ -26,8 +27,8 @@ _MEASURES = {
 def subject(fit: Fit, score: Score) -> str:
     """Name what a table's deviations are of, and its dataset where the fit has several."""
     several = len({other.block.spec.dataset for other in fit.scores}) > 1
-    name = {"rho": "density", "dielectric": "the dielectric constant"}.get(score.quantity)
-    text = name or score.quantity.replace("sound_speed", "sound speed")
+    known = QUANTITIES.get(score.quantity)
+    text = known.prose if known and known.prose else score.quantity
     return f"{text} ({score.block.spec.dataset})" if several else text
 
 

@@ -8,11 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.data import SI_UNITS
+from workbench.catalog import SI_UNITS
 from workbench.fitting.judging.fit import WEIGHT_CONVENTION, Coefficient, Fit
 from workbench.fitting.solving.enforcement import Check
 from workbench.fluids.constants import DIMENSIONS
-from workbench.forms.formula import Formula
 from workbench.recipes.constraints import Constraint
 from workbench.reporting.columns import si_unit
 from workbench.reporting.digits import UNDETERMINED, cells, coefficient_style
@@ -146,7 +145,7 @@ def equation(fit: Fit, *, residual_function: bool) -> list[Part]:
     if fit.recipe.compare:
         return []
     form, score = fit.model.form, fit.scores[0]
-    if not residual_function and type(form) is Formula:
+    if not residual_function and form.definitions:
         form = replace(form, residual_function="")
     names = [name for name in (*form.inputs, form.target) if si_unit(score, name)]
     units = [f"{in_prose(x)} in {raised(fit.model.units.get(x, SI_UNITS[x]))}" for x in names]
@@ -161,7 +160,7 @@ def coefficients(fit: Fit, resampled: Mapping[str, float] | None = None) -> list
         return []
     form, numbers = fit.model.form, fit.model.values
     # A residual function may name constants that the curve itself does without.
-    extra = [n for d in getattr(form, "definitions", {}).values() for n in d.names if n in numbers]
+    extra = [n for d in form.definitions.values() for n in d.names if n in numbers]
     extra = [n for n in dict.fromkeys(extra) if n not in (*form.coefficients, *form.constants)]
     entries += [Coefficient(name, numbers[name], None, False, True) for name in extra]
     style, local = coefficient_style(fit), fit.model.local

@@ -1,0 +1,6 @@
+"""A record for each quantity and each kind of dataset. All other code asks these records."""
+
+from workbench.catalog.kinds import KINDS, Kind, kind_of, record_of
+from workbench.catalog.quantities import QUANTITIES, SI_UNITS
+
+__all__ = ["KINDS", "QUANTITIES", "SI_UNITS", "Kind", "kind_of", "record_of"]
