@@ -4,7 +4,7 @@ The names in `__all__` are the public interface. The packages below them are pri
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from workbench._version import __version__
 from workbench.errors import FitError, InputError, WorkbenchError, WorkbenchWarning
@@ -49,7 +49,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'workbench' has no attribute '{name}'")
     globals()[name] = getattr(import_module(f"workbench.api.{_HOMES[name]}"), name)

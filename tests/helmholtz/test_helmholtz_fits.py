@@ -8,7 +8,7 @@ import pytest
 from workbench.data import ReadOptions, read
 from workbench.errors import InputError
 from workbench.exchange.coolprop.fluid_file import to_coolprop
-from workbench.fitting.solving.preparation import Options
+from workbench.fitting.preparation import Options
 from workbench.fluids.eos import eos_of
 from workbench.fluids.fluid import Fluid
 from workbench.fluids.states import states

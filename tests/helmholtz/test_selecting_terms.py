@@ -8,9 +8,9 @@ import pytest
 
 from workbench.errors import InputError
 from workbench.fitting.resampling import validate
-from workbench.fitting.selection.search import save_selection, select
 from workbench.workspace.folder import Workspace
 from workbench.workspace.refit import refit
+from workbench.workspace.selecting import save_selection, select
 from workbench.workspace.standing import current
 
 ROOT = Path(__file__).parents[2]

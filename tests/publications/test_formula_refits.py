@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from workbench.data import make_table
-from workbench.fitting.solving.preparation import Options
+from workbench.fitting.preparation import Options
 from workbench.forms.formula import Formula
 from workbench.workspace.folder import Workspace
 from workbench.workspace.refit import refit

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from workbench.data import make_table
-from workbench.fitting.screening import fit_setup
-from workbench.fitting.solving.preparation import Options, prepare
+from workbench.fitting.preparation import Options, prepare
+from workbench.fitting.screening import screened_fit
 from workbench.recipes.equations import own_form
 from workbench.recipes.fluid_info import FluidInfo
 from workbench.recipes.recipe import parse_recipe
@@ -51,7 +51,7 @@ def own_fit(equation, numbers, options=None, citation="", **texts):
     form = own_form(equation, (), "columns", list(numbers), ())
     section = Section({"dataset": "data", "residual": "absolute"}, "the fit")
     recipe = parse_recipe(form.name, section, FluidInfo(), form=form, kind="columns")
-    return fit_setup(prepare(recipe, {}, [[table]], options or Options()))
+    return screened_fit(prepare(recipe, {}, [[table]], options or Options()))
 
 
 @cache

@@ -14,7 +14,7 @@ import pytest
 from workbench.data import ReadOptions
 from workbench.errors import FitError, InputError
 from workbench.exchange.python.module import to_python
-from workbench.fitting.solving.preparation import Options
+from workbench.fitting.preparation import Options
 from workbench.fluids.correlation import Correlation
 from workbench.forms.registry import get_form
 from workbench.workspace.adhoc import fit_form

@@ -8,7 +8,7 @@ import pytest
 
 from workbench.errors import FitError, InputError
 from workbench.exchange.thermo import to_thermo
-from workbench.fitting.solving.preparation import Options
+from workbench.fitting.preparation import Options
 from workbench.workspace.folder import Workspace
 from workbench.workspace.refit import refit
 from workbench.workspace.standing import current

@@ -14,8 +14,8 @@ from scipy import stats
 
 from workbench.data import ReadOptions
 from workbench.errors import InputError
+from workbench.fitting.preparation import Options
 from workbench.fitting.resampling import bootstrap
-from workbench.fitting.solving.preparation import Options
 from workbench.reporting.plots.canvas import render
 from workbench.reporting.plots.figures import figures_for, kinds_for, plot, save_figure
 from workbench.reporting.plots.markers import SHAPES, assign_markers
@@ -218,9 +218,10 @@ def test_given_axes_are_used_and_the_global_style_is_left_alone(name, kind, tmp_
 
 def test_pyplot_is_never_imported_nor_matplotlib_until_a_plot_is_made():
     code = (
-        "import sys; from workbench.fitting import *; from workbench.reporting.plots.figures import plot\n"
+        "import sys, workbench as wb, workbench.reporting.plots.figures\n"
+        "result = wb.current('ethane/vapor_pressure')\n"
         "assert 'matplotlib' not in sys.modules\n"
-        "plot(current(Workspace('.'), 'ethane/vapor_pressure'))._repr_png_()\n"
+        "result.plot()._repr_png_()\n"
         "assert 'matplotlib.pyplot' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0

@@ -14,13 +14,14 @@ from report_cases import ROOT, WORKSPACE, own_fit, published, refitted
 
 from workbench.data import make_table
 from workbench.errors import InputError
+from workbench.fitting.preparation import Options
 from workbench.fitting.resampling import bootstrap, validate
-from workbench.fitting.solving.preparation import Options
 from workbench.forms.language.expression import parse_equation
 from workbench.reporting.columns import author_columns, point_columns
+from workbench.reporting.document.formats import FORMATS
 from workbench.reporting.equations import equation_text
 from workbench.reporting.records import fit_record, held_out_record, to_json
-from workbench.reporting.report import FORMATS, render_report
+from workbench.reporting.report import render_report
 from workbench.reporting.sections import point_sections
 from workbench.reporting.summary import (
     fit_summary,
@@ -275,7 +276,7 @@ def test_columns_are_converted_only_for_people(format):
 
 def test_plain_formats_import_no_heavy_library():
     code = (
-        "import sys; from workbench.fitting import Workspace, current\n"
+        "import sys; from workbench.workspace.standing import Workspace, current\n"
         "from workbench.reporting import report, summary, tables\n"
         "fit = current(Workspace('.'), 'ethane/vapor_pressure')\n"
         "[report.render_report([fit], x) for x in ('text', 'csv', 'json')]\n"

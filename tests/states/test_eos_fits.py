@@ -5,7 +5,7 @@ import pytest
 from published_fluids import GOODWIN, WORKSPACE, fluid, printed
 
 from workbench.fitting.judging.printed import published_statistics
-from workbench.fitting.solving.preparation import Options
+from workbench.fitting.preparation import Options
 from workbench.workspace.refit import refit, refit_fluid
 from workbench.workspace.standing import current
 

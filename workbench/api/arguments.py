@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from keyword import iskeyword
 from os import PathLike
 from pathlib import Path, PurePath
 from typing import Any, TypedDict
@@ -68,6 +69,26 @@ def mapping(value: Any, what: str) -> dict[str, Any]:
     if value is not None and not hasattr(value, "items"):
         raise InputError(f"{what} must map names to values, as a dict does")
     return {} if value is None else {str(key): plain(item) for key, item in value.items()}
+
+
+def starting(start: Any, constants: dict[str, Any], free: list[str]) -> dict[str, Any]:
+    """Return the options that a start makes. lmfit's parameters also say what varies, and where."""
+    values, bounds = mapping(start, "start"), {}
+    for key, given in start.items() if values else ():
+        if not hasattr(given, "vary"):
+            continue
+        name = key[:-1] if key.endswith("_") and iskeyword(key[:-1]) else key
+        value = values.pop(key)
+        if given.expr:
+            warn([f'start: the expr of "{name}" only gives its start; write it into the equation'])
+        if given.vary or given.expr or name in free:
+            values[name] = value
+            free += [name] * (name not in constants)
+            if np.isfinite([given.min, given.max]).any():
+                bounds[name] = (float(given.min), float(given.max))
+        else:
+            constants.setdefault(name, value)
+    return {"start": values, "bounds": bounds, "constants": constants, "free": free}
 
 
 def text(value: Any, what: str) -> str:

@@ -19,6 +19,7 @@ from workbench.fitting.judging.uncertainty import covariance_root, propagate
 from workbench.fluids.fluid import Fluid, describe_flags
 from workbench.fluids.states import states
 from workbench.recipes.fluid_info import FluidInfo
+from workbench.reporting.tables import render_columns
 from workbench.workspace import standing
 from workbench.workspace.folder import Workspace
 
@@ -39,7 +40,6 @@ class Sheet:
 
     def render(self, format: str) -> str:
         """Return the table in one of the report formats."""
-        from workbench.reporting.tables import render_columns
 
         units, mass = self.fluid.units, self.fluid.molar_mass
         columns = self.columns

@@ -15,6 +15,8 @@ from workbench import data
 from workbench.api.arguments import Folder, ReadKeywords, mapping, read_options, several, text, warn
 from workbench.errors import InputError, suggest
 from workbench.forms.registry import form_names, get_form
+from workbench.reporting.records import row_records
+from workbench.reporting.tables import render_columns
 from workbench.workspace import adding, keeping, standing
 from workbench.workspace.folder import Workspace
 
@@ -53,7 +55,6 @@ class Contents:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
-        from workbench.reporting.records import row_records
 
         tables = [
             {**_facts(table), "n": len(table), "rows": row_records(_filled(table))}
@@ -62,7 +63,6 @@ class Contents:
         return {"tables": tables, "skipped": self.skipped, "notices": self.notices}
 
     def __repr__(self) -> str:
-        from workbench.reporting.tables import render_columns
 
         parts = []
         for table in self._reading.tables[:_SHOWN_TABLES]:

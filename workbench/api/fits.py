@@ -13,20 +13,25 @@ from workbench.api.arguments import (
     plain,
     read_options,
     several,
+    starting,
     text,
     warn,
     whole,
 )
+from workbench.api.evaluation import fluid_with_notes
 from workbench.api.result import Result
 from workbench.api.results import Results
+from workbench.api.selection import Selection
 from workbench.data import ReadOptions, Table
 from workbench.errors import InputError
 from workbench.fitting.judging.fit import Fit
-from workbench.fitting.solving.preparation import Options
-from workbench.workspace import standing
+from workbench.fitting.preparation import Options
+from workbench.fluids.fluid import Fluid
+from workbench.workspace import selecting, standing
 from workbench.workspace.adhoc import fit_form, variant
 from workbench.workspace.changes import changes
 from workbench.workspace.folder import Workspace
+from workbench.workspace.joint import refit_jointly
 from workbench.workspace.refit import disagreements, refit_fluid, refit_recipe
 from workbench.workspace.sources import read_for
 
@@ -52,7 +57,7 @@ def fit(
     save: bool = False,
     workspace: Folder = None,
     **reading: Unpack[ReadKeywords],
-) -> Any:
+) -> Result | Results:
     """Refit "FLUID/NAME", or fit `form` to `data`, as a `Result`; or refit "FLUID", as `Results`.
 
     form: a form's name, or an equation such as "y = b1*(1 - exp(-b2*x))".
@@ -60,6 +65,7 @@ def fit(
     method: "direct" minimises the reported deviation; "original" follows the authors.
     loss: "linear", "huber" or "soft_l1".
     free, constants, start: constants to fit too, values to hold, and starting values.
+        `start` may be `lmfit.Parameters`, whose `vary`, `min` and `max` then hold too.
     residual, uncertainty, terms, constraints: as in a recipe (docs/recipes.md).
     weights, exclude: factors on the weights of authors, and authors to leave out, by ID or name.
     joint: fit a fluid's correlations together.
@@ -76,9 +82,7 @@ def fit(
     options = Options(
         method=method,
         loss=loss,
-        free=several(free),
-        constants=mapping(constants, "constants"),
-        start=mapping(start, "start"),
+        **starting(start, mapping(constants, "constants"), several(free)),
         weights=mapping(weights, "weights") | dict.fromkeys(map(str, several(exclude)), 0.0),
         max_evaluations=None if max_evaluations is None else whole(max_evaluations, "the limit"),
     )
@@ -113,7 +117,7 @@ def fit(
     return result
 
 
-def current(name: str, *, published: bool = False, workspace: Folder = None) -> Any:
+def current(name: str, *, published: bool = False, workspace: Folder = None) -> Result | Results:
     """Return the saved refit of "FLUID/NAME", or else its published coefficients, as a `Result`.
 
     "FLUID" gives `Results`. Nothing is fitted.
@@ -128,12 +132,11 @@ def current(name: str, *, published: bool = False, workspace: Folder = None) -> 
     return Results([_standing(space, x, published) for x in known], skipped)
 
 
-def load(name: str, *, published: bool = False, workspace: Folder = None) -> Any:
+def load(name: str, *, published: bool = False, workspace: Folder = None) -> Fluid | Result:
     """Return a fluid, with `density(T, P)` and `state(T, P)`, from its current coefficients.
 
     "FLUID" uses its `eos`, and "FLUID/bwr" that equation. Any other correlation gives a `Result`.
     """
-    from workbench.api.evaluation import fluid_with_notes
 
     space, name = Workspace.find(workspace), text(name, "the name")
     if "/" in name and not standing.is_surface(space.recipe(name)):
@@ -150,8 +153,7 @@ def report(
     workspace: Folder = None,
 ) -> str:
     """Return the deviation report of "FLUID" or "FLUID/NAME" from its current coefficients."""
-    found: Result | Results = current(name, published=published, workspace=workspace)
-    return found.report(format, author=author)
+    return current(name, published=published, workspace=workspace).report(format, author=author)
 
 
 def select(
@@ -162,18 +164,16 @@ def select(
     save: bool = False,
     progress: bool = True,
     workspace: Folder = None,
-) -> Any:
+) -> Selection:
     """Choose the terms of a linear form from a bank, and return the `Result` of the choice.
 
     Its `path()` has a row for each number of terms. `save` writes the recipe and the fit.
     """
-    from workbench.api.selection import Selection
-    from workbench.fitting.selection import search as selection
 
     space = Workspace.find(workspace)
     if save:
         space.check_writable()
-    result = Selection(selection.select(space, name, terms, seed=seed, progress=progress), space)
+    result = Selection(selecting.select(space, name, terms, seed=seed, progress=progress), space)
     warn(result.warnings, name)
     if save:
         result.save()
@@ -187,8 +187,6 @@ def _tables(space: Workspace, fluid: str, sources: Sequence[Any], how: ReadOptio
 
 def _fit_fluid(space: Workspace, fluid: str, options: Options, joint: bool) -> Results:
     if joint:
-        from workbench.workspace.joint import refit_jointly
-
         batch = refit_jointly(space, fluid, options)
     else:
         batch = refit_fluid(space, fluid, options)

@@ -19,6 +19,7 @@ from workbench.fitting.judging.uncertainty import standard_uncertainty
 from workbench.fluids.correlation import Correlation
 from workbench.fluids.eos import eos_of
 
+Values = Floats | np.float64  # one number for one input
 _TWO_PHASE = "inside the two-phase region, where the equation gives no stable state"
 
 

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.api.prediction import predict
+from workbench.api.prediction import Prediction, Values, predict
 from workbench.errors import InputError
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.resampling import Bootstrap
+from workbench.reporting.summary import fit_summary, fit_summary_html
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from workbench.api.result import Result
 
 
 class Resampled:
     """Refits of a correlation to whole authors, drawn with replacement."""
 
-    def __init__(self, result: Result, draws: Bootstrap) -> None:
-        self._result, self._draws = result, draws
+    def __init__(self, draws: Bootstrap, predict: Callable[..., Prediction]) -> None:
+        self._draws, self._predict = draws, predict
 
     @property
     def stderr(self) -> dict[str, float]:
@@ -40,11 +40,11 @@ class Resampled:
 
         return pd.DataFrame(self._draws.samples, columns=list(self.stderr))
 
-    def uncertainty(self, *values: Any, **inputs: Any) -> Any:
+    def uncertainty(self, *values: Any, **inputs: Any) -> Values:
         """Return the standard deviation of the curve at inputs given as to `Result.predict`."""
-        return self._curves(values, inputs).std(axis=0, ddof=1)[()]
+        return np.asarray(self._curves(values, inputs).std(axis=0, ddof=1))[()]
 
-    def band(self, *values: Any, level: float = 0.95, **inputs: Any) -> tuple[Any, Any]:
+    def band(self, *values: Any, level: float = 0.95, **inputs: Any) -> tuple[Values, Values]:
         """Return the lower and upper curves between which `level` of the refits lie."""
         if not 0 < level < 1:
             raise InputError(f"the level must be between 0 and 1, not {level}")
@@ -53,17 +53,15 @@ class Resampled:
         return low, high
 
     def __repr__(self) -> str:
-        from workbench.reporting.summary import fit_summary
 
         return fit_summary(self._draws.fit, bootstrap=self._draws)
 
     def _repr_html_(self) -> str:
-        from workbench.reporting.summary import fit_summary_html
 
         return fit_summary_html(self._draws.fit, bootstrap=self._draws)
 
     def _curves(self, values: Any, inputs: dict[str, Any]) -> Floats:
         quantity = inputs.pop("quantity", None)
-        at, fit = self._result._predict(values, inputs, quantity).inputs, self._draws.fit
+        at, fit = self._predict(values, inputs, quantity).inputs, self._draws.fit
         fits = (replace(fit, setup=replace(fit.setup, model=m)) for m in self._draws.models)
         return np.array([predict(other, at, quantity).value for other in fits])

@@ -3,18 +3,27 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
 from workbench.api.arguments import warn, whole
-from workbench.api.prediction import Prediction, predict
-from workbench.errors import FitError, InputError
+from workbench.api.prediction import Prediction, Values, predict
+from workbench.api.resampled import Resampled
+from workbench.errors import InputError
 from workbench.exchange import format_named
 from workbench.fitting.judging.fit import Fit
+from workbench.fitting.resampling import bootstrap, validate
 from workbench.fluids.correlation import Correlation
+from workbench.fluids.fluid import describe_flags
+from workbench.reporting.columns import author_columns, point_columns
+from workbench.reporting.plots.figures import plot
+from workbench.reporting.records import fit_record, held_out_record
+from workbench.reporting.report import render_report
+from workbench.reporting.summary import fit_summary, fit_summary_html
 from workbench.workspace.changes import Change
 from workbench.workspace.folder import Workspace
+from workbench.workspace.refit import refit
 from workbench.workspace.saved import save
 from workbench.workspace.standing import current, current_model, has_current
 
@@ -23,8 +32,6 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from workbench.api.resampled import Resampled
 
 
 class Result:
@@ -84,21 +91,23 @@ class Result:
         """Return a row for each point."""
         import pandas as pd
 
-        from workbench.reporting.columns import point_columns
-
         return pd.DataFrame(point_columns(self._fit))
 
     def by_author(self) -> pd.DataFrame:
         """Return a row for each author of each dataset."""
         import pandas as pd
 
-        from workbench.reporting.columns import author_columns
-
         return pd.DataFrame(author_columns(self._fit))
 
+    @overload
+    def predict(
+        self, *values: Any, uncertainty: Literal[True], **inputs: Any
+    ) -> tuple[Values, Values]: ...
+    @overload
+    def predict(self, *values: Any, **inputs: Any) -> Values: ...
     def predict(
         self, *values: Any, uncertainty: bool = False, quantity: str | None = None, **inputs: Any
-    ) -> Any:
+    ) -> Values | tuple[Values, Values]:
         """Return the curve at its inputs, given in order or by name; with `uncertainty`, a pair.
 
         The second of the pair is the standard uncertainty from the covariance. Beyond a limit such
@@ -124,7 +133,6 @@ class Result:
         bootstrap: Resampled | None = None,
     ) -> Figure:
         """Draw the deviations, or another kind of plot. See docs/plots.md."""
-        from workbench.reporting.plots.figures import plot
 
         if bootstrap is not None and not hasattr(bootstrap, "samples"):
             raise InputError("bootstrap must be what result.bootstrap() returns")
@@ -146,13 +154,11 @@ class Result:
 
     def report(self, format: str = "text", *, author: str | None = None) -> str:
         """Return the deviation report as text, csv, json, markdown, latex or html."""
-        from workbench.reporting.report import render_report
 
         return render_report([self._fit], format, author=author)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the entry that `--json` prints."""
-        from workbench.reporting.records import fit_record
 
         return fit_record(self._fit, change=self._change)
 
@@ -160,21 +166,16 @@ class Result:
         self, samples: int = 200, *, seed: int = 0, jobs: int | None = None, progress: bool = True
     ) -> Resampled:
         """Refit to whole authors drawn with replacement. `jobs` is joblib's `n_jobs`."""
-        from workbench.api.resampled import Resampled
-        from workbench.fitting.resampling import bootstrap
 
         draws = bootstrap(self._fit, whole(samples, "samples"), whole(seed, "seed"), jobs, progress)
         if draws.failed:
             text = f"{draws.failed} of {samples} draws of authors leave the fit undetermined"
             warn([f"{text}, so the spread of the others understates the uncertainty"], self.name)
-        return Resampled(self, draws)
+        return Resampled(draws, self._predict)
 
     def validate(self, *, jobs: int | None = None, progress: bool = True) -> pd.DataFrame:
         """Return each author's deviations from a fit made without them, and from this one."""
         import pandas as pd
-
-        from workbench.fitting.resampling import validate
-        from workbench.reporting.records import held_out_record
 
         rows = [held_out_record(x) for x in validate(self._fit, jobs, progress)]
         for row in rows:
@@ -184,10 +185,7 @@ class Result:
 
     def export(self, to: str) -> str:
         """Return a standalone "python" module, "thermo" arguments or a "coolprop" fluid file."""
-        format = format_named(to)
-        if not self.converged:
-            raise FitError(f"{self.name} has not converged, so it is not exported")
-        return format.write(self._fit)
+        return format_named(to).write(self._fit)
 
     def save(self) -> None:
         """Keep the fit in its workspace, where reports and dependent fits will then find it."""
@@ -195,12 +193,10 @@ class Result:
         self._warn_if_not_kept()
 
     def __repr__(self) -> str:
-        from workbench.reporting.summary import fit_summary
 
         return fit_summary(self._fit, published=self._published(), change=self._change)
 
     def _repr_html_(self) -> str:
-        from workbench.reporting.summary import fit_summary_html
 
         return fit_summary_html(self._fit, self._change)
 
@@ -211,8 +207,6 @@ class Result:
         given = {**dict(zip(names, values, strict=False)), **inputs}
         found = predict(self._fit, given, quantity, self._melting)
         if (found.flags != "").any():
-            from workbench.fluids.fluid import describe_flags
-
             warn([describe_flags(found.flags.ravel())], self.name)
         return found
 
@@ -249,7 +243,6 @@ class Result:
 
     def _other(self) -> Fit | None:
         """Return the curve to draw beside this one: the published, the saved, or else a refit."""
-        from workbench.workspace.refit import refit
 
         if self._workspace is None:
             return None
@@ -264,7 +257,7 @@ def _parameters(fit: Fit) -> lmfit.Parameters:
     params, varied, covariance = lmfit.Parameters(), fit.setup.varied, fit.covariance
     errors = {c.name: c.stderr for c in fit.coefficients}
     for c in fit.coefficients:
-        low, high = fit.model.form.bounds.get(c.name, (-np.inf, np.inf))
+        low, high = fit.setup.stated_bounds.get(c.name, (-np.inf, np.inf))
         low, high = min(low, c.value), max(high, c.value)
         parameter = lmfit.Parameter(c.name, c.value, vary=c.varied, min=low, max=high)
         parameter.stderr = c.stderr

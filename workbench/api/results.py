@@ -8,6 +8,11 @@ from typing import Any
 from workbench.api.result import Result
 from workbench.errors import FitError, InputError
 from workbench.fitting.judging.fit import Fit
+from workbench.fitting.resampling import validate
+from workbench.reporting.document.as_html import to_fragment
+from workbench.reporting.records import held_out_record
+from workbench.reporting.report import render_report
+from workbench.reporting.summary import fits_overview, overview_blocks, validation_text
 from workbench.workspace.saved import save
 
 
@@ -45,7 +50,6 @@ class Results(Mapping[str, Result]):
 
     def report(self, format: str = "text", *, author: str | None = None) -> str:
         """Return one deviation report on all of them."""
-        from workbench.reporting.report import render_report
 
         fits = [result._fit for result in self.values()]
         return render_report(fits, format, author=author, skipped=self._missing())
@@ -70,13 +74,10 @@ class Results(Mapping[str, Result]):
             result._warn_if_not_kept()
 
     def __repr__(self) -> str:
-        from workbench.reporting.summary import fits_overview
 
         return fits_overview([x._fit for x in self.values()], self._published(), self._missing())
 
     def _repr_html_(self) -> str:
-        from workbench.reporting.document.as_html import to_fragment
-        from workbench.reporting.summary import overview_blocks
 
         fits = [x._fit for x in self.values()]
         return to_fragment(overview_blocks(fits, self._published(), self._missing()))
@@ -86,3 +87,18 @@ class Results(Mapping[str, Result]):
 
     def _missing(self) -> dict[str, str]:
         return self.skipped | {name: f"failed: {why}" for name, why in self.failed.items()}
+
+
+def validation(result: Result, jobs: int | None, *, json: bool) -> str | dict[str, Any]:
+    """Return `Result.validate` as the command prints it."""
+    if not result.converged:
+        raise FitError(f"the fit of {result.name} has not converged")
+    held_out = validate(result._fit, jobs, progress=True)
+    if json:
+        return {"name": result.name, "authors": [held_out_record(x) for x in held_out]}
+    return validation_text(result._fit, held_out)
+
+
+def rows_left_out(result: Result) -> list[str]:
+    """Return each row that a report's statistics lack, with the reason."""
+    return list(map(str, result._fit.excluded))

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from workbench.api.result import Result
-from workbench.fitting.selection.search import Selected, save_selection
+from workbench.fitting.selection.search import Selected
+from workbench.reporting.tables import render_columns
 from workbench.workspace.folder import Workspace
+from workbench.workspace.selecting import save_selection
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +60,6 @@ class Selection(Result):
         return [{"size": step.size, **vars(step)} for step in self._selected.path]
 
     def _trade(self) -> str:
-        from workbench.reporting.tables import render_columns
 
         path = self._selected.path
         figures = {

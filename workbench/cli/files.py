@@ -7,7 +7,7 @@ import typer
 
 import workbench as wb
 from workbench.cli import options as o
-from workbench.cli.output import emit, emit_json, note
+from workbench.cli.output import emit, note
 from workbench.errors import InputError
 
 
@@ -42,10 +42,7 @@ def read(
     """Show how a file is understood, in molar SI."""
     contents = wb.read(file, workspace=o.folder(context), **reading)
     note(contents.notices)
-    if json:
-        emit_json(contents.to_dict())
-    else:
-        emit(repr(contents))
+    emit(contents.to_dict() if json else repr(contents))
 
 
 def init(

@@ -6,7 +6,7 @@ import typer
 
 import workbench as wb
 from workbench.cli import options as o
-from workbench.cli.output import emit, emit_json, note
+from workbench.cli.output import emit, note
 from workbench.errors import FitError, InputError
 
 Method = Annotated[
@@ -87,12 +87,11 @@ def fit(
         workspace=o.folder(context),
         **reading,
     )
-    single = isinstance(found, wb.Result)
-    results = wb.Results([found]) if single else found
+    results = wb.Results([found]) if isinstance(found, wb.Result) else found
     note(text for result in results.values() for text in result.notices)
     content: Any = results.to_dict() if json else repr(found)
     if bootstrap is not None and results.converged:
-        if not single:
+        if not isinstance(found, wb.Result):
             raise InputError("--bootstrap takes one correlation; name it as FLUID/NAME")
         draws = found.bootstrap(bootstrap, seed=seed, jobs=jobs)
         content = content if json else repr(draws)
@@ -116,9 +115,7 @@ def validate(
     **reading: Any,
 ) -> None:
     """Predict each author from a fit made without them."""
-    from workbench.fitting import resampling
-    from workbench.reporting.records import held_out_record
-    from workbench.reporting.summary import validation_text
+    from workbench.api.results import validation
 
     o.space(context).recipe(name)
     result = wb.fit(
@@ -131,14 +128,9 @@ def validate(
         workspace=o.folder(context),
         **reading,
     )
+    assert isinstance(result, wb.Result)
     note(result.notices)
-    if not result.converged:
-        raise FitError(f"the fit of {name} has not converged")
-    held_out = resampling.validate(result._fit, jobs, progress=True)
-    if json:
-        emit_json({"name": name, "authors": [held_out_record(x) for x in held_out]})
-    else:
-        emit(validation_text(result._fit, held_out))
+    emit(validation(result, jobs, json=json))
 
 
 def select(
@@ -167,10 +159,7 @@ def _finish(results: "wb.Results", content: Any, save: bool) -> None:
     if save and results.converged:
         results.save()
         note(f"saved fits/{name}.json" for name in results)
-    if isinstance(content, str):
-        emit(content)
-    else:
-        emit_json(content)
+    emit(content)
     if not results.converged:
         failed = [*results.failed, *(name for name, x in results.items() if not x.converged)]
         what = "has failed" if results.failed else "has not converged"

@@ -40,8 +40,12 @@ def format_of(given: str | None, path: Path | None) -> str:
     return given or _SUFFIXES.get(suffix, "text")
 
 
-def emit(text: str, path: Path | None = None) -> None:
-    """Print a result, or write it to a file."""
+def emit(text: str | dict[str, Any], path: Path | None = None) -> None:
+    """Print a result, or write it to a file. A dict becomes JSON."""
+    if isinstance(text, dict):
+        from workbench.reporting.records import to_json
+
+        text = to_json(text)
     text = text if text.endswith("\n") else text + "\n"
     if path is None:
         sys.stdout.write(text)
@@ -51,10 +55,3 @@ def emit(text: str, path: Path | None = None) -> None:
         path.write_text(text, encoding="utf-8", newline="")
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-
-
-def emit_json(content: Any) -> None:
-    """Print JSON."""
-    from workbench.reporting.records import to_json
-
-    emit(to_json(content))

@@ -1,7 +1,7 @@
 """The commands that present a standing fit: report, plot and export."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, cast
 
 import typer
 
@@ -25,13 +25,15 @@ def report(
     workspace: o.WorkspaceOption = None,
 ) -> None:
     """Print the deviation tables, by point and by author."""
+    from workbench.api.results import rows_left_out
+
     format = format_of(format, output)
     found = wb.current(name, published=published, workspace=o.folder(context))
     text = found.report(format, author=author)
     if format == "csv":  # which has no place for words
         results = wb.Results([found]) if isinstance(found, wb.Result) else found
         note(f"{key}: {_origin(result)}" for key, result in results.items())
-        note(f"{key}: {line}" for key, result in results.items() for line in result._fit.excluded)
+        note(f"{key}: {line}" for key, x in results.items() for line in rows_left_out(x))
         note(f"{key} is skipped: {why}" for key, why in results.skipped.items())
     emit(text, output)
 
@@ -70,7 +72,7 @@ def plot(
     result = _one(context, name, published)
     if bootstrap is not None and result.origin == "published" and not published:
         note([f"{name}: a bootstrap needs a refit, so one is made and drawn instead"])
-        result = wb.fit(name, workspace=o.folder(context))
+        result = cast(wb.Result, wb.fit(name, workspace=o.folder(context)))
     draws = None if bootstrap is None else result.bootstrap(bootstrap, seed=seed, jobs=jobs)
     figure = result.plot(kind, x=x, author=author, limit=limit, dataset=dataset, bootstrap=draws)
     save_figure(figure, output)
@@ -88,9 +90,10 @@ def export(
     emit(_one(context, name, published).export(to), output)
 
 
-def _one(context: typer.Context, name: str, published: bool) -> Any:
+def _one(context: typer.Context, name: str, published: bool) -> "wb.Result":
     o.space(context).recipe(name)
     result = wb.current(name, published=published, workspace=o.folder(context))
+    assert isinstance(result, wb.Result)
     note([f"{name}: {_origin(result)}"])
     return result
 

@@ -27,7 +27,7 @@ def with_authors(table: Table, default: str, *, name_all: bool = True) -> Table:
         author_id = np.where(no_id, author, author_id)
     else:
         author, author_id = filler, filler.copy()
-    return replace(table, columns={**table.columns, "author": author, "author_id": author_id})
+    return table.with_columns(author=author, author_id=author_id)
 
 
 def without_unusable(table: Table, needs: Iterable[tuple[str, ...]] | None = None) -> Table:

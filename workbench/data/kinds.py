@@ -68,7 +68,7 @@ def at_saturation(table: Table) -> Table:
     """Return a table whose liquid and vapor rows are marked as saturated."""
     marked = {"liquid": _SATURATED[0], "vapor": _SATURATED[1]}
     phases = [marked.get(phase, str(phase)) for phase in table.columns["phase"]]
-    return replace(table, columns={**table.columns, "phase": text_column(phases, len(table))})
+    return table.with_columns(phase=text_column(phases, len(table)))
 
 
 def by_kind(table: Table, plan: Plan, options: ReadOptions, stem: str, where: str) -> list[Table]:
@@ -91,11 +91,14 @@ def by_kind(table: Table, plan: Plan, options: ReadOptions, stem: str, where: st
     gives_state = any("rho" in KINDS[part.kind].quantities for part in found)
     if ("rho" in columns and not gives_state) or ("P" in columns and {"rho", "Z"} & columns.keys()):
         found = _volumetric(table, plan, options, stem, where) + found
+    # A pressure beside a property of the saturated fluid is the vapor pressure that is asked for.
+    beside = options.default_kind == "vapor_pressure" and found != []
+    beside = beside and all(KINDS[part.kind].saturated for part in found)
     if "P" in columns and (plan.saturated or "melting" in hints):
         kind = "melting" if "melting" in hints else "vapor_pressure"
         found.insert(0, as_kind(table, kind, plan, where))
-    elif "P" in columns and not measured and not found:
-        found = [_pressures(table, plan, options, stem, where)]
+    elif "P" in columns and ((not measured and not found) or beside):
+        found.insert(0, _pressures(table, plan, options, stem, where))
     if not found:
         found = [_by_preference(table, plan, preferred, where)]
     found = [

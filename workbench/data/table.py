@@ -58,6 +58,10 @@ class Table:
     def __len__(self) -> int:
         return len(self.columns["weight"])
 
+    def with_columns(self, /, **columns: NDArray[Any]) -> Table:
+        """Return the table with some columns added or replaced."""
+        return replace(self, columns={**self.columns, **columns})
+
     def take(self, rows: ArrayLike) -> Table:
         """Return the rows picked by a boolean mask or by their indices."""
         index = np.asarray(rows)

@@ -10,7 +10,5 @@ def require_exportable(fit: Fit) -> None:
         raise InputError(
             f"{fit.name} only compares data with {fit.recipe.compare}; export that one instead"
         )
-    if fit.solved and not fit.converged:
-        raise FitError(
-            f"{fit.name} has not converged ({fit.solved.message}), so it is not exported"
-        )
+    if not fit.converged:
+        raise FitError(f"{fit.name} has not converged, so it is not exported")

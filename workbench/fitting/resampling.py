@@ -12,7 +12,7 @@ from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import Score, Summary
 from workbench.fitting.progress import progress_bar
-from workbench.fitting.single import solve_setup
+from workbench.fitting.run import run_one
 from workbench.fluids.correlation import Correlation
 
 _BATCHES = 50  # the work is cut into at most this many tasks
@@ -150,7 +150,7 @@ def _refit_one(fit: Fit, factors: Mapping[str, int]) -> Floats | str:
     if not blocks[0].size:
         return "undetermined: no other author has fitted rows"
     try:
-        end = solve_setup(replace(fit.setup, blocks=tuple(blocks)), warm=fit)
+        end = run_one(replace(fit.setup, blocks=tuple(blocks)), warm=True)
     except FitError as error:
         return f"the fit fails: {error}"
     if end.solved and fit.solved and end.solved.rank < min(fit.solved.rank, len(fit.setup.varied)):

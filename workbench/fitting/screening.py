@@ -11,22 +11,24 @@ from workbench.errors import FitError, InputError
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.mistakes import unit_mistakes
 from workbench.fitting.judging.scores import groups
-from workbench.fitting.single import solve_setup, without_uncertainties
-from workbench.fitting.solving.preparation import Setup
+from workbench.fitting.problem import Setup
+from workbench.fitting.run import run_one
 from workbench.fluids.correlation import Correlation
 
 _POOR_FIT = 10.0  # RMS in per cent, above which each author's units are questioned
 _MAX_SUSPECTS = 12
 
 
-def fit_setup(setup: Setup, reference: Correlation | None = None) -> Fit:
+def screened_fit(setup: Setup, reference: Correlation | None = None) -> Fit:
     """Return the fit. Rows are checked for mistaken units against `reference`, or each other."""
+    if not setup.varied:
+        raise InputError(f"{setup.recipe.name}: nothing is left to fit, as every value is given")
     cautions = []
     for block, parts in zip(setup.blocks, setup.tables, strict=True):
         if reference and len(parts) > 1:
             cautions += unit_mistakes(block, reference)
     try:
-        fit = solve_setup(setup)
+        fit = run_one(setup)
     except FitError as error:
         raise FitError(
             "; ".join([str(error), *(cautions or _suspects(setup, reference))])
@@ -47,17 +49,13 @@ def _suspects(setup: Setup, reference: Correlation | None) -> list[str]:
         return found
     if len(authors) > _MAX_SUSPECTS:
         with suppress(FitError, InputError):
-            tough = replace(setup, loss="soft_l1", blocks=(replace(block, robust=True),))
-            robust = solve_setup(without_uncertainties(tough))
-            return unit_mistakes(block, robust.model)
+            return unit_mistakes(block, run_one(setup.alone(block, "soft_l1")).model)
         return []
     for (author_id, _), index in authors.items():
         factors = np.ones(len(block.table))
         factors[index] = 0
         with suppress(FitError, InputError):
-            rest = solve_setup(
-                without_uncertainties(replace(setup, blocks=(block.reweighted(factors),)))
-            )
+            rest = run_one(setup.alone(block.reweighted(factors)))
             if (rest.summary.rms_percent or 0) < _POOR_FIT:
                 found += unit_mistakes(block, rest.model, author_id)
     return found

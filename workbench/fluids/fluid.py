@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from workbench.errors import WorkbenchWarning
@@ -46,7 +47,7 @@ class Fluid:
     def __repr__(self) -> str:
         return f"<Fluid {self.name}, from {self.eos.name}>"
 
-    def density(self, T: ArrayLike, P: ArrayLike) -> Any:
+    def density(self, T: ArrayLike, P: ArrayLike) -> NDArray[np.float64] | np.float64:
         """Return the density of the stable phase, in the shape of T and P.
 
         It is NaN for a solid or an impossible state. Those, and states outside the range, are

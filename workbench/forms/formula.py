@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
+from workbench.catalog import record_of
 from workbench.errors import InputError
 from workbench.forms.base import Form, Terms, Upstream, Values
 from workbench.forms.jet import Number
@@ -118,9 +119,9 @@ def formula(
     name: str,
     equation: str,
     *,
-    target: str,
-    coefficients: Collection[str],
-    inputs: Sequence[str] = ("T",),
+    target: str = "",
+    coefficients: Collection[str] | None = None,
+    inputs: Sequence[str] | None = None,
     where: Sequence[str] = (),
     links: Mapping[str, tuple[str, str]] | None = None,
     **fields: Any,
@@ -128,8 +129,13 @@ def formula(
     """Build a form from text. Any symbol that is not otherwise accounted for is a constant.
 
     `where` defines symbols in order, and may use the target, as a residual function does. The
-    left side of `equation` is the `linear_variable` unless `fields` names another.
+    left side of `equation` is the `linear_variable` unless `fields` names another. By default the
+    coefficients are the `terms`, and the `kind` gives the target and the input.
     """
+    kind = record_of(fields["kind"])
+    target = target or ("T" if kind.inverse_of else kind.measured[0])
+    inputs = (kind.measured if kind.inverse_of else ("T",)) if inputs is None else inputs
+    coefficients = fields["terms"] if coefficients is None else coefficients
     parsed = parse_equation(equation)
     links = links or {}
     definitions: dict[str, Expression] = {}

@@ -46,11 +46,12 @@ def helmholtz_recipe(kinds: Collection[str], constants: Collection[str] = ()) ->
         remark="" if caloric else '  # with ideal_gas data, "helmholtz" gives caloric properties',
     )
     taken = [record for record in KINDS.values() if record.uncertainty]
-    for record in sorted(taken, key=lambda k: (_is_caloric(k), k.derived != "ideal")):
+    thermal = sorted(filter(_is_caloric, reversed(taken)), key=lambda k: k.derived != "ideal")
+    for record in (*(k for k in taken if k not in thermal), *thermal):
         kind = record.name
         residual = f'residual = "{record.residual}"\n' * (record.residual != "relative")
         block = f'[[also]]\ndataset = "{kind}"\n{residual}uncertainty = "{record.uncertainty}"'
-        if kind in kinds and (caloric or not _is_caloric(record)):
+        if kind in kinds and (caloric or record not in thermal):
             text += f"\n{block}\n"
         elif kind in kinds or kind == "ideal_gas":
             text += "\n" + "".join(f"# {line}\n" for line in block.splitlines())

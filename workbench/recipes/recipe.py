@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from math import inf
 
 from workbench.catalog import KINDS, SI_UNITS, kind_of, record_of
 from workbench.data import parse_value, unit
 from workbench.errors import InputError, suggest
-from workbench.fluids.constants import DIMENSIONS
+from workbench.fluids.constants import DIMENSIONS, parse_constant
 from workbench.forms.base import Form
 from workbench.forms.language.expression import Expression, parse_expression
 from workbench.recipes.constraints import Constraint, parse_constraint
@@ -26,7 +27,7 @@ _COMMON_KEYS = ("format", "source", "note", "published", *_SOURCE_KEYS)
 _KEYS = (
     *_COMMON_KEYS,
     *("form", "equation", "where", "compare", "loss", "free", "constants", "start", "units"),
-    *("terms", "upstream", "range", "original", "also", "constraints", "selection"),
+    *("terms", "upstream", "range", "original", "also", "constraints", "selection", "bounds"),
 )
 
 
@@ -58,6 +59,7 @@ class Recipe:
     constants: Mapping[str, float]  # the form's defaults, the fluid's and its own
     units: Mapping[str, str]
     start: Mapping[str, float]
+    bounds: Mapping[str, tuple[float, float]]
     free: tuple[str, ...]
     loss: str
     upstream: Mapping[str, str]  # role: FLUID/NAME
@@ -135,6 +137,7 @@ def parse_recipe(
         constants=constants,
         units=units,
         start=parse_constants(section.table("start"), amounts.molar_mass),
+        bounds=parse_bounds(section.table("bounds"), amounts.molar_mass),
         free=section.texts("free"),
         loss=section.text("loss", "linear", LOSSES),
         upstream={role: prefix + upstream.text(role, role) for role in roles},
@@ -143,6 +146,24 @@ def parse_recipe(
         original=_original(section.table("original")),
         published=parse_published(section.table("published"), form, constants, amounts),
     )
+
+
+def parse_bounds(section: Section, molar_mass: float | None) -> dict[str, tuple[float, float]]:
+    """Return the least and the greatest value of each name: [low, high], or a table of either."""
+    bounds = {}
+    for name, given in section.raw.items():
+        if isinstance(given, list) and len(given) == 2:
+            given = {"min": given[0], "max": given[1]}
+        if not (isinstance(given, Mapping) and given and given.keys() <= {"min", "max"}):
+            raise section.error(name, "give both ends, as in [0, 10], or one, as in { min = 0 }")
+        with section.at(name):
+            ends = {
+                k: 0.0 if x == 0 else parse_constant(name, x, molar_mass) for k, x in given.items()
+            }
+        bounds[name] = ends.get("min", -inf), ends.get("max", inf)
+        if not bounds[name][0] < bounds[name][1]:
+            raise section.error(name, "the lower bound must be below the upper one")
+    return bounds
 
 
 def _form(section: Section, name: str, constants: Collection[str]) -> Form | None:
@@ -167,7 +188,8 @@ def _check_names(section: Section, form: Form, own: Collection[str]) -> None:
     known = [*form.constants, *form.coefficients]
     if own:
         section.table("constants").allow([*known, *form.defaults, *DIMENSIONS], "constant")
-    section.table("start").allow(known, "coefficient")
+    for key in ("start", "bounds"):
+        section.table(key).allow(known, "coefficient")
     for name in section.texts("free"):
         if name not in known:
             raise section.error("free", f'unknown constant "{name}"; {suggest(name, known)}')

@@ -97,6 +97,10 @@ class Section:
             raise self.error(key, "must be a finite number")
         return float(value)
 
+    def optional(self, key: str) -> float | None:
+        """Return a finite number, or None if the key is absent or null."""
+        return None if self.raw.get(key) is None else self.number(key)
+
     def integer(self, key: str, default: int | None = None) -> int:
         """Return a whole number."""
         return int(self._get(key, default, int, "a whole number"))

@@ -24,7 +24,6 @@ _GREEK = {
     **{"tau": "τ", "omega": "ω"},
 }
 _NAME = re.compile(rf"({'|'.join(_GREEK)}|[A-Za-z])_?(\d+|[a-z]|vap|sat)?")
-_POWER = re.compile(r"(?<=[A-Za-z)])\^?([2-6])(?![\w.])")
 
 
 @dataclass(frozen=True)
@@ -84,8 +83,3 @@ def symbol(name: str, role: str = "") -> Text:
 def in_prose(name: str) -> str:
     """Return the name of a quantity for running text."""
     return _GREEK.get(name, name)
-
-
-def raised(unit_text: str) -> str:
-    """Return a unit with its powers raised, as in kg/m³."""
-    return _POWER.sub(lambda found: "²³⁴⁵⁶"[int(found[1]) - 2], unit_text)

@@ -169,7 +169,7 @@ def _dataset(fit: Fit, index: int, author: str | None) -> Record:
         "kind": score.kind,
         "quantity": score.quantity,
         **asdict(score.summary),
-        "weighting_rule": fit.weightings[index].rule if fit.weightings else None,
+        "weighting_rule": fit.setup.errors[index].rule if fit.solved else None,
         "authors": [_author(fit, score, summary) for summary in summaries_by(score, author)],
     }
 

@@ -18,12 +18,10 @@ from workbench.reporting.document.elements import (
     Paragraph,
     Part,
 )
-from workbench.reporting.document.formats import FORMATS, check_format, render
+from workbench.reporting.document.formats import check_format, render
 from workbench.reporting.laboratory import has_rows, resolve_author, summaries_by
 from workbench.reporting.records import fit_record, to_json
 from workbench.reporting.sections import author_sections, fit_sections, point_sections
-
-__all__ = ["FORMATS", "render_report"]
 
 _MOST_VECTOR_POINTS = 1000
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -168,7 +167,7 @@ def _with_own_ids(
             listed[table.kind, key] = author
             found.append(author)
         ids[rows], names[rows] = key, listed[table.kind, key].author or key
-    return replace(table, columns={**table.columns, "author_id": ids, "author": names}), found
+    return table.with_columns(author_id=ids, author=names), found
 
 
 def _missing_recipes(

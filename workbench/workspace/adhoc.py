@@ -10,8 +10,8 @@ from workbench.catalog import KINDS, record_of
 from workbench.data import SCALES, ReadOptions, Table, read_columns
 from workbench.errors import InputError
 from workbench.fitting.judging.fit import Fit
-from workbench.fitting.screening import fit_setup
-from workbench.fitting.solving.preparation import Options, prepare
+from workbench.fitting.preparation import Options, prepare
+from workbench.fitting.screening import screened_fit
 from workbench.fluids.constants import DIMENSIONS, parse_constant
 from workbench.forms.base import Form
 from workbench.forms.language.expression import parse_equation
@@ -70,7 +70,7 @@ def fit_form(
     notices = [
         f"{name} = {constants[name]:.8g} (SI) is taken from the data file" for name in stated
     ]
-    return fit_setup(replace(setup, notices=(*notices, *setup.notices)) if notices else setup)
+    return screened_fit(replace(setup, notices=(*notices, *setup.notices)) if notices else setup)
 
 
 def variant(workspace: Workspace, name: str, text: str | None, keys: Mapping[str, Any]) -> Recipe:
@@ -107,7 +107,7 @@ def _named(
     tables = read_for(sources, replace(reading, default_kind=kind), fluid)
     if all(table.kind != kind for table in tables):
         kind = next((table.kind for table in tables if name in KINDS[table.kind].borrows), kind)
-    form = named_form(section, kind)
+    form = form if kind == form.kind else named_form(section, kind)
     fitting = [table for table in tables if table.kind == kind]
     needed = (form.target, *form.inputs)
     if not fitting or (kind != "pvt" and not set(needed) <= set(record_of(kind).quantities)):

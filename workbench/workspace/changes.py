@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.catalog import SI_UNITS
 from workbench.errors import FitError, InputError
 from workbench.fitting.comparing.comparisons import Rows
+from workbench.fitting.error_models.stated import scatter
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import Mask, Score, Summary, percent
-from workbench.fitting.single import solve_setup
-from workbench.fitting.solving.weighting import scatter
+from workbench.fitting.run import run_one
 from workbench.fluids.correlation import Correlation
 from workbench.recipes.equations import describe_form
 from workbench.recipes.models import same_curve
@@ -173,7 +173,7 @@ def _drag(fit: Fit, new: Mask) -> list[str]:
     if not fresh.any() or old.size <= len(fit.setup.varied) or not fit.converged:
         return []
     try:
-        alone = solve_setup(replace(fit.setup, blocks=(old, *fit.setup.blocks[1:])), warm=fit).model
+        alone = run_one(fit.setup.with_first(old), warm=True).model
     except FitError:
         return []
     places = _places(fit)

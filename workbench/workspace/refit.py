@@ -10,8 +10,9 @@ from workbench.errors import FitError, InputError, suggest
 from workbench.fitting.comparing.blocks import rows_of, unknown_author
 from workbench.fitting.comparing.repeats import repeats
 from workbench.fitting.judging.fit import Fit
-from workbench.fitting.screening import fit_setup
-from workbench.fitting.solving.preparation import Options, Setup, check_alone, prepare
+from workbench.fitting.preparation import Options, check_alone, prepare
+from workbench.fitting.problem import Setup
+from workbench.fitting.screening import screened_fit
 from workbench.fluids.correlation import Correlation
 from workbench.recipes.recipe import Recipe
 from workbench.workspace.folder import Workspace
@@ -168,7 +169,7 @@ def _fit(workspace: Workspace, setup: Setup, cautions: Sequence[str] = ()) -> Fi
         reference = workspace.published_model(recipe.name)
     elif any(len(parts) > 1 for parts in setup.tables) and has_current(workspace, recipe.name):
         reference = current_model(workspace, recipe.name)
-    fit, cautions = fit_setup(setup, reference), [*cautions, *_repeated(setup)]
+    fit, cautions = screened_fit(setup, reference), [*cautions, *_repeated(setup)]
     return replace(fit, cautions=(*cautions, *fit.cautions)) if cautions else fit
 
 
@@ -179,6 +180,7 @@ def own_options(options: Options, recipe: Recipe) -> Options:
         options,
         free=[name for name in options.free if name in known],
         constants={name: x for name, x in options.constants.items() if name in known},
+        bounds={name: x for name, x in options.bounds.items() if name in known},
         start={name: x for name, x in options.start.items() if name in known},
     )
 
@@ -198,7 +200,7 @@ def _named(table: Table, dataset: Table) -> Table:
     for key in names.keys() & set(table.columns["author_id"].tolist()):
         unnamed = (author == "") | (author == key)
         author[(table.columns["author_id"] == key) & unnamed] = names[key]
-    return replace(table, columns={**table.columns, "author": author})
+    return table.with_columns(author=author)
 
 
 def _repeated(setup: Setup) -> list[str]:

@@ -17,13 +17,14 @@ from workbench.catalog import record_of
 from workbench.data import SCALES, Table, concat
 from workbench.errors import FitError, InputError
 from workbench.fitting.comparing.repeats import is_filled, row_keys
+from workbench.fitting.error_models.base import ErrorModel
+from workbench.fitting.error_models.stated import Stated
 from workbench.fitting.judging.fit import Fit, Solved
-from workbench.fitting.solving.preparation import Setup
-from workbench.fitting.solving.weighting import Weighting
+from workbench.fitting.problem import Bounds, Setup
 from workbench.fluids.correlation import Correlation
 from workbench.recipes.joint_settings import with_joint_constraints
 from workbench.recipes.models import describe_model, restore_model, same_curve, upstream_of
-from workbench.recipes.recipe import METHODS, Recipe, parse_recipe
+from workbench.recipes.recipe import METHODS, Recipe, parse_bounds, parse_recipe
 from workbench.recipes.section import FORMAT, Section
 from workbench.solve import LOSSES
 from workbench.workspace.files import read_text, write_text
@@ -44,7 +45,8 @@ class Saved:
     loss: str
     weights: Mapping[str, float]
     solved: Solved
-    weightings: tuple[Weighting, ...]
+    errors: tuple[ErrorModel, ...]
+    bounds: Bounds
     data_hash: str
     rows: int
     authors: Mapping[str, float]  # how many rows each ID had in the first dataset
@@ -88,7 +90,7 @@ def to_text(fit: Fit) -> str:
         raise InputError(f"{fit.name}: published coefficients are kept in the recipe, not saved")
     if not solved.converged:
         raise FitError(f"{fit.name} has not converged, so it is not saved")
-    content = {
+    content: dict[str, Any] = {
         "format": FORMAT,
         "name": fit.name,
         "version": __version__,
@@ -107,7 +109,7 @@ def to_text(fit: Fit) -> str:
             for name, rows in solved.upstream_root.items()
         },
         "solver": {key: x for key, x in vars(solved).items() if not key.endswith("root")},
-        "weighting": [vars(weighting) for weighting in fit.weightings],
+        "weighting": [errors.record() for errors in setup.errors],
         "data": {
             "sha256": data_hash(setup),
             "rows": sum(len(table) for parts in setup.tables for table in parts),
@@ -118,6 +120,9 @@ def to_text(fit: Fit) -> str:
         "joint": joint_settings(fit.recipe) if solved.joint else {},
         "model": describe_model(fit.model),
     }
+    for name, ends in setup.given_bounds.items():
+        finite = {key: x for key, x in zip(("min", "max"), ends, strict=True) if np.isfinite(x)}
+        content.setdefault("bounds", {})[name] = finite
     return json.dumps(content, indent=1, allow_nan=False) + "\n"
 
 
@@ -164,11 +169,9 @@ def load_saved(workspace: Workspace, name: str) -> Saved | None:
     for key in varied:
         if shown.table(key).number("value") != section.table("model").table("values").number(key):
             raise shown.error(key, 'differs from its value under "model"; refit to mend the file')
-    weightings = tuple(
-        Weighting(_optional(part, "sigma"), part.text("rule"))
-        for part in section.tables("weighting")
-    )
-    if len(weightings) != len(recipe.data):
+    loss = section.text("loss", None, LOSSES)
+    errors = tuple(Stated.restored(part, loss != "linear") for part in section.tables("weighting"))
+    if len(errors) != len(recipe.data):
         raise section.error("weighting", "must have an entry for each dataset")
     solved = _solved(section, len(varied), model)
     if solved.joint:
@@ -178,10 +181,11 @@ def load_saved(workspace: Workspace, name: str) -> Saved | None:
         model=model,
         varied=varied,
         method=section.text("method", None, METHODS),
-        loss=section.text("loss", None, LOSSES),
+        loss=loss,
         weights=section.table("weights").numbers(),
         solved=solved,
-        weightings=weightings,
+        errors=errors,
+        bounds=parse_bounds(section.table("bounds"), None),
         data_hash=section.table("data").text("sha256", None),
         rows=section.table("data").integer("rows"),
         authors=section.table("data").table("authors").numbers(),
@@ -207,7 +211,7 @@ def _solved(section: Section, size: int, model: Correlation) -> Solved:
         message=solver.text("message"),
         rank=solver.integer("rank"),
         parameters=solver.integer("parameters"),
-        condition=_optional(solver, "condition"),
+        condition=solver.optional("condition"),
         dof=solver.integer("dof"),
         chi_square=solver.number("chi_square"),
         evaluations=solver.integer("evaluations"),
@@ -224,7 +228,3 @@ def _array(section: Section, key: str) -> Any:
         if np.isfinite(array := np.array(section.raw[key], dtype=float)).all():
             return array
     raise section.error(key, "must hold only finite numbers")
-
-
-def _optional(section: Section, key: str) -> float | None:
-    return None if section.raw.get(key) is None else section.number(key)

@@ -4,22 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from workbench.data import Table
 from workbench.errors import InputError
-from workbench.fitting.comparing.blocks import make_block, weigh_authors
+from workbench.fitting.comparing.comparisons import Comparison
+from workbench.fitting.comparing.state_comparison import InState
+from workbench.fitting.error_models.stated import Stated
 from workbench.fitting.judging.fit import Fit
-from workbench.fitting.solving.preparation import Setup, gather, names_in_use
-from workbench.fitting.solving.undefined import without_undefined
+from workbench.fitting.preparation import gather, names_in_use
+from workbench.fitting.problem import Setup
+from workbench.fitting.run import run_one
 from workbench.fluids.correlation import Correlation
+from workbench.fluids.fluid import Fluid
+from workbench.fluids.route import route_parts
 from workbench.recipes.models import same_curve
 from workbench.recipes.recipe import Recipe
 from workbench.workspace.folder import Workspace
 from workbench.workspace.saved import Saved, data_hash, essence, joint_settings, load_saved
-
-if TYPE_CHECKING:
-    from workbench.fluids.fluid import Fluid
 
 
 def has_current(workspace: Workspace, name: str, *, published: bool = False) -> bool:
@@ -52,7 +53,6 @@ def current(workspace: Workspace, name: str, *, published: bool = False) -> Fit:
     saved = None if published else load_saved(workspace, name)
     if saved is None:
         model = current_model(workspace, name, published=published)
-        setup = _setup(workspace, recipe, model)
         reasons = [
             f"{key} is now {recipe.constants[key]:.10g}, and the published coefficients keep "
             f"their own {model.values[key]:.10g} (SI)"
@@ -60,18 +60,16 @@ def current(workspace: Workspace, name: str, *, published: bool = False) -> Fit:
             if recipe.constants.get(key, model.values[key]) != model.values[key]
         ]
         reasons += () if published else _outdated(workspace, model)
-        return Fit(setup, "published", stale=tuple(reasons))
-    setup = _setup(workspace, saved.recipe, saved.model, saved)
-    stale = (*_changed(recipe, saved, setup), *_outdated(workspace, saved.model))
-    return Fit(setup, "saved", saved.solved, saved.weightings, stale)
+        return replace(_compared(workspace, recipe, model), stale=tuple(reasons))
+    fit = _compared(workspace, saved.recipe, saved.model, saved)
+    stale = (*_changed(recipe, saved, fit.setup), *_outdated(workspace, saved.model))
+    return replace(fit, stale=stale)
 
 
 def load_fluid(
     workspace: Workspace, name: str, *, published: bool = False, also: Sequence[str] = ()
 ) -> Fluid:
     """Return the states of FLUID/NAME, an equation of state, or of a fluid's usual one."""
-    from workbench.fluids.fluid import Fluid
-    from workbench.fluids.route import route_parts
 
     name = equation_of_state(workspace, name, published=published)
     eos = current_model(workspace, name, published=published)
@@ -135,30 +133,32 @@ def tables_of(workspace: Workspace, recipe: Recipe) -> list[tuple[Table, ...]]:
     return [(workspace.dataset(recipe.fluid.name, spec.dataset),) for spec in recipe.data]
 
 
-def _setup(
-    workspace: Workspace, recipe: Recipe, model: Correlation, saved: Saved | None = None
-) -> Setup:
+def _compared(
+    workspace: Workspace,
+    recipe: Recipe,
+    model: Correlation,
+    saved: Saved | None = None,
+    comparison: Comparison | None = None,
+) -> Fit:
+    """Return a standing curve beside today's rows."""
     tables, authors = tables_of(workspace, recipe), workspace.authors(recipe.fluid.name)
-    setup = Setup(recipe, model, (), (), tuple(tables), authors=authors)
-    if saved:
-        setup = replace(
-            setup, varied=saved.varied, method=saved.method, loss=saved.loss, weights=saved.weights
-        )
-    blocks = gather(recipe, model, tables, setup.weights, (), setup.loss)
-    return without_undefined(replace(setup, blocks=blocks), model)
+    blocks = gather(recipe, model, tables, saved.weights if saved else {}, (), comparison)
+    errors = saved.errors if saved else (Stated(weights_only=True),) * len(blocks)
+    setup = Setup(recipe, model, (), blocks, errors, tuple(tables), authors=authors)
+    if saved is None:
+        return run_one(setup)
+    setup = run_one(replace(setup, method=saved.method, loss=saved.loss)).setup
+    setup = replace(setup, varied=saved.varied, weights=saved.weights, given_bounds=saved.bounds)
+    return Fit(setup, "saved", saved.solved)
 
 
 def _comparison(workspace: Workspace, recipe: Recipe, published: bool) -> Fit:
-    from workbench.fitting.comparing.state_comparison import InState
 
     surface = current(workspace, recipe.compare, published=published)
     fluid = load_fluid(workspace, recipe.compare, published=published)
-    tables, spec = tables_of(workspace, recipe), recipe.data[0]
-    block = make_block(spec, tables[0], surface.model, InState(spec.quantity, fluid))
-    blocks = (weigh_authors(block, spec.weights),)
+    fit = _compared(workspace, recipe, surface.model, None, InState(recipe.data[0].quantity, fluid))
     notice = f"these rows are compared with the states of {recipe.compare}, and were not fitted"
-    authors = workspace.authors(recipe.fluid.name)
-    setup = Setup(recipe, surface.model, (), blocks, (*tables,), authors=authors, notices=(notice,))
+    setup = replace(fit.setup, notices=(notice,))
     parts = saved_parts(workspace, fluid, published=published)
     stale = [f"for {part.name}, {reason}" for part in parts for reason in part.stale]
     return Fit(setup, surface.origin, stale=(*surface.stale, *stale))

@@ -149,7 +149,7 @@ def _choose(found: Meaning, written: str, rest: str, strict: bool) -> tuple[str,
     may_be_rare = text is not None and not strict and not _is_ratio(written, text)
     is_word = len(written) > 1 or written in "TPpB"
     for spelling in spellings:
-        if is_common(spelling) or (may_be_rare and not is_word):
+        if is_common(spelling) or (may_be_rare and not is_word) or (found.tentative and text):
             for name in found.quantities:
                 if fits(spelling, name):
                     return name, spelling

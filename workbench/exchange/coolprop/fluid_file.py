@@ -10,6 +10,7 @@ import numpy as np
 
 from workbench._version import __version__
 from workbench.errors import FitError, InputError
+from workbench.exchange.checks import require_exportable
 from workbench.exchange.coolprop.ancillaries import ancillaries
 from workbench.fitting.judging.fit import Fit
 from workbench.fluids.correlation import Correlation
@@ -92,8 +93,7 @@ def _exportable(fit: Fit) -> Correlation:
         )
     if model.units:
         raise InputError(f"{fit.name} must work in SI for CoolProp; take [units] out of its recipe")
-    if not fit.converged:
-        raise FitError(f"{fit.name} has not converged, so it is not exported")
+    require_exportable(fit)
     if fit.solved and fit.solved.undetermined:
         names = ", ".join(fit.solved.undetermined)
         raise FitError(f"the data of {fit.name} leave {names} undetermined, so it is not exported")

@@ -13,11 +13,10 @@ from numpy.typing import NDArray
 from workbench.catalog import SI_UNITS, record_of
 from workbench.data import Table, concat
 from workbench.errors import InputError, suggest
-from workbench.fitting.comparing.comparisons import Comparison, InDensity, Rows
+from workbench.fitting.comparing.comparisons import Comparison, Rows
 from workbench.fluids.correlation import Correlation
 from workbench.forms.base import Limit
-from workbench.forms.eos.helmholtz_base import HelmholtzForm
-from workbench.recipes.recipe import DataSpec, Recipe
+from workbench.recipes.recipe import DataSpec
 from workbench.recipes.section import Amount, resolve
 
 NOT_TAKEN = "the recipe takes only rows with"
@@ -32,7 +31,6 @@ class Block:
     spec: DataSpec
     table: Table
     comparison: Comparison
-    robust: bool = False  # whether its residuals go to a robust loss
 
     @cached_property
     def rows(self) -> Rows:
@@ -47,37 +45,8 @@ class Block:
 
     def reweighted(self, factors: Any) -> Block:
         """Return the block with the weight of each row multiplied."""
-        columns = {**self.table.columns, "weight": self.table.columns["weight"] * factors}
-        return replace(self, table=replace(self.table, columns=columns))
-
-
-def comparison_for(recipe: Recipe, model: Correlation, spec: DataSpec) -> Comparison:
-    """Return the way in which a correlation is compared with a kind of dataset."""
-    form = model.form
-    if spec.residual == "density" and "rho" in form.inputs:
-        return InDensity("rho")
-    if isinstance(form, HelmholtzForm) and spec.kind not in ("pvt", "columns"):
-        from workbench.fitting.families.helmholtz_comparisons import derived_comparison
-
-        with recipe.section.at("also"):
-            return derived_comparison(model, spec.kind, spec.quantity)
-    if spec.quantity not in form.outputs:
-        raise InputError(
-            f"{recipe.section.file}: {form.name} gives {', '.join(form.outputs)}, "
-            f"so it cannot be fitted to the {spec.quantity} of {spec.kind} data"
-        )
-    return Comparison(spec.quantity)
-
-
-def with_boundary(blocks: Sequence[Block], model: Correlation) -> tuple[Block, ...]:
-    """Let the blocks that solve for saturation start from what all the blocks say of it."""
-    if len(blocks) == 1 or not isinstance(model.form, HelmholtzForm):
-        return tuple(blocks)
-    from workbench.fitting.families.helmholtz_comparisons import guided
-    from workbench.fitting.families.rough_boundary import RoughBoundary
-
-    rough = RoughBoundary(model, [(block.spec.kind, block.rows) for block in blocks])
-    return tuple(replace(block, comparison=guided(block.comparison, rough)) for block in blocks)
+        weight = self.table.columns["weight"] * factors
+        return replace(self, table=self.table.with_columns(weight=weight))
 
 
 def make_block(
@@ -104,7 +73,7 @@ def make_block(
             raise InputError(f"{model.name}: an uncertainty of {name} cannot be carried here")
         own = table.columns.get(f"u_{name}", np.nan)
         assumed = np.where(own > 0, own, fraction * np.abs(table.columns[name]))
-        table = replace(table, columns={**table.columns, f"u_{name}": assumed})
+        table = table.with_columns(**{f"u_{name}": assumed})
     for name, (low, high) in spec.rows.items():
         if name not in table.columns:
             raise InputError(f'{model.name}: [rows] names "{name}"; {suggest(name, table.columns)}')
@@ -154,7 +123,7 @@ def within_limits(block: Block, model: Correlation, varied: Collection[str] = ()
         end, x = model.values[limit.at], table.columns[limit.input]
         on, past = at_limit(limit, end, x)
         if on.any():
-            table = replace(table, columns={**table.columns, limit.input: np.where(on, end, x)})
+            table = table.with_columns(**{limit.input: np.where(on, end, x)})
         beyond = past | (on & (not limit.included))
         side = "above" if limit.upper else "below"
         table = table.without(
@@ -186,8 +155,7 @@ def weigh_authors(block: Block, factors: Mapping[str, float]) -> Block:
     for author, factor in factors.items():
         rows = rows_of(block.table, author)
         weight[rows] = weight[rows] * factor if weight[rows].any() else factor
-    table = replace(block.table, columns={**block.table.columns, "weight": weight})
-    return replace(block, table=table)
+    return replace(block, table=block.table.with_columns(weight=weight))
 
 
 def unknown_author(author: str, tables: Sequence[Table]) -> str | None:

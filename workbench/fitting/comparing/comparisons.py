@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,16 +34,10 @@ class Comparison:
     """The plain case: the equation gives `quantity` from columns of the row."""
 
     quantity: str
-
-    @property
-    def implicit(self) -> bool:
-        """Whether `calculate` has to solve an equation, so that a fit starts with `estimate`."""
-        return False
-
-    @property
-    def no_value(self) -> str:
-        """Why a row can lack a calculated value."""
-        return "the equation has no value here"
+    # Whether `calculate` has to solve an equation, so that a fit starts with `estimate`.
+    implicit: ClassVar[bool] = False
+    # Why a row can lack a calculated value.
+    no_value: ClassVar[str] = "the equation has no value here"
 
     def columns(self, model: Correlation) -> tuple[str, ...]:
         """Return the columns, beside `quantity`, that a row needs."""
@@ -87,13 +81,8 @@ class Comparison:
 class InDensity(Comparison):
     """The density at which the equation gives the row's pressure, or its saturation temperature."""
 
-    @property
-    def implicit(self) -> bool:
-        return True
-
-    @property
-    def no_value(self) -> str:
-        return "the equation has no density root on the side of the measured density"
+    implicit = True
+    no_value = "the equation has no density root on the side of the measured density"
 
     def columns(self, model: Correlation) -> tuple[str, ...]:
         return (*(name for name in model.form.inputs if name != "rho"), model.form.target)

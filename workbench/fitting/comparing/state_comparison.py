@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.fitting.comparing.comparisons import Comparison, Floats, Pairs, Rows
+from workbench.fitting.comparing.comparisons import Comparison, Floats, Rows
 from workbench.fluids.correlation import Correlation
 from workbench.fluids.fluid import Fluid, describe_flags
 from workbench.fluids.states import states
@@ -19,10 +19,8 @@ class InState(Comparison):
     """A row's state is on saturation if its phase says so, or else at its P, or else at its ρ."""
 
     fluid: Fluid
-
-    @property
-    def no_value(self) -> str:
-        return "the fluid has no single-phase state here"
+    implicit = True
+    no_value = "the fluid has no single-phase state here"
 
     def columns(self, model: Correlation) -> tuple[str, ...]:
         return ("T",)
@@ -39,9 +37,6 @@ class InState(Comparison):
             given: dict[str, Any] = {key: side if key == "saturated" else rows[key][picked]}
             result[picked] = states(self.fluid, rows["T"][picked], **given)[name]
         return result
-
-    def others(self, model: Correlation, rows: Rows, calculated: Floats) -> Pairs:
-        return {}
 
 
 def state_groups(rows: Rows) -> list[tuple[str, str, np.ndarray]]:

@@ -7,7 +7,7 @@ Every `estimate` is linear in the coefficients, after Span, Multiparameter Equat
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,6 @@ from workbench.fitting.comparing.comparisons import (
     Calculation,
     Comparison,
     Floats,
-    Pairs,
     Rows,
 )
 from workbench.fitting.comparing.state_comparison import state_groups
@@ -56,9 +55,6 @@ class Derived(Comparison):
         lower = self.calculate(model, {**rows, column: x * (1 - _NUDGE)})
         return np.asarray((self.calculate(model, rows) - lower) / (x * _NUDGE))
 
-    def others(self, model: Correlation, rows: Rows, calculated: Floats) -> Pairs:
-        return {}
-
 
 @dataclass(frozen=True)
 class Virial(Derived):
@@ -85,10 +81,7 @@ class Implicit(Derived):
     """A quantity at states that have to be solved for, which `rough` gives a start for."""
 
     rough: RoughBoundary | None = None
-
-    @property
-    def implicit(self) -> bool:
-        return True
+    implicit = True
 
     def boundary(self, model: Correlation) -> RoughBoundary:
         """Return `rough`, or else corresponding states."""
@@ -100,10 +93,7 @@ class Saturated(Implicit):
     """The vapor pressure, the density or Cv of one `side`, Hvap or Csat, by Maxwell's criterion."""
 
     side: str = "liquid"
-
-    @property
-    def no_value(self) -> str:
-        return "the equation has no two phases in equilibrium at this temperature"
+    no_value = "the equation has no two phases in equilibrium at this temperature"
 
     def calculate(self, model: Correlation, rows: Rows) -> Floats:
         T = rows["T"]
@@ -154,9 +144,7 @@ class Saturated(Implicit):
 class Caloric(Implicit):
     """Cv, Cp or the speed of sound: on saturation, or else at the row's P, or else at its ρ."""
 
-    @property
-    def no_value(self) -> str:
-        return "the equation has no stable state here"
+    no_value = "the equation has no stable state here"
 
     def calculate(self, model: Correlation, rows: Rows) -> Floats:
         T, rho = rows["T"], np.full(len(rows["T"]), np.nan)
@@ -237,11 +225,6 @@ def derived_comparison(model: Correlation, kind: str, quantity: str) -> Derived:
     if record.derived:
         return {"virial": Virial, "ideal": Ideal, "state": Caloric}[record.derived](quantity)
     raise InputError(f"{name} cannot be fitted to {kind} data; take that dataset out")
-
-
-def guided(comparison: Comparison, rough: RoughBoundary) -> Comparison:
-    """Return the comparison with a boundary to start from, if it needs one."""
-    return replace(comparison, rough=rough) if isinstance(comparison, Implicit) else comparison
 
 
 def _heat_of_vaporization(model: Correlation, T: Floats, liquid: Number, vapor: Number) -> Number:

@@ -11,13 +11,12 @@ import numpy as np
 from workbench.data import SetAside
 from workbench.fitting.comparing.blocks import NOT_TAKEN
 from workbench.fitting.comparing.comparisons import Floats
+from workbench.fitting.error_models.base import robust_spread
 from workbench.fitting.judging.coverage import unsettled
 from workbench.fitting.judging.scores import Mask, Score, Summary
 from workbench.fitting.judging.shape import shape_warnings
+from workbench.fitting.problem import Setup
 from workbench.fitting.solving.enforcement import Check, verify
-from workbench.fitting.solving.preparation import Setup
-from workbench.fitting.solving.residuals import standardiser
-from workbench.fitting.solving.weighting import Weighting, robust_spread
 from workbench.fluids.correlation import Correlation
 from workbench.recipes.recipe import Recipe
 
@@ -67,7 +66,6 @@ class Fit:
     setup: Setup
     origin: str
     solved: Solved | None = None
-    weightings: tuple[Weighting, ...] = ()
     stale: tuple[str, ...] = ()  # why it is out of date
     cautions: tuple[str, ...] = ()  # warnings that arose in fitting
 
@@ -99,7 +97,11 @@ class Fit:
             return False
         plain = (setup.method, setup.loss, block.spec.residual) == ("direct", "linear", "relative")
         least = _CLOSE * float(block.table.columns["weight"].min())
-        return plain and self.weightings[0].sigma is None and self.solved.chi_square < least**2
+        return (
+            plain
+            and getattr(setup.errors[0], "sigma", 1) is None
+            and self.solved.chi_square < least**2
+        )
 
     @cached_property
     def scores(self) -> tuple[Score, ...]:
@@ -146,12 +148,11 @@ class Fit:
     def outlying(self) -> tuple[Mask, ...]:
         """For each score, which fitted rows lie beyond `OUTLIER_LIMIT`. They are still fitted."""
         masks = []
-        for i, score in enumerate(self.scores):
+        for score, errors in zip(self.scores, self.setup.errors, strict=True):
             mask = np.zeros(len(score.table), dtype=bool)
             if score.summary.n >= _FEWEST_FOR_OUTLIERS:
-                sigma = self.weightings[i].sigma if self.weightings else None
                 with np.errstate(all="ignore"):
-                    residual = standardiser(score.block, self.model, score.table.columns, sigma)
+                    residual = errors.standardiser(score.block, self.model, score.table.columns)
                     sizes = np.abs(residual(score.calculated, score.calculated))
                 mask = score.fitted & np.isfinite(sizes)
                 spread = robust_spread(sizes[mask]) if mask.any() else 0.0

@@ -13,10 +13,10 @@ import numpy as np
 
 from workbench.errors import InputError
 from workbench.fitting.comparing.comparisons import inputs_of
+from workbench.fitting.families import family_of
 from workbench.fitting.judging.fit import Fit
 from workbench.fluids.correlation import Correlation
 from workbench.forms.base import Form, Term, Terms
-from workbench.forms.eos.helmholtz import Helmholtz
 from workbench.forms.language.expression import parse_expression
 from workbench.forms.registry import get_form
 from workbench.recipes.equations import plain_terms
@@ -24,15 +24,7 @@ from workbench.recipes.recipe import Recipe, parse_recipe
 from workbench.recipes.section import Section
 
 MAX_BANK = 2000
-_MOST_HELMHOLTZ_TERMS = 22
 _MORE_TERMS = 2  # beyond the number that is chosen, which the path also shows
-# d, t and l of the usual bank. The powers of τ rise with l, as in the reference equations.
-_HELMHOLTZ = (
-    ([1, 2, 3, 4, 5, 6, 7, 8], [k / 8 for k in range(1, 13)], 0),
-    ([1, 2, 3, 4, 5, 6, 7, 8], [k / 4 for k in range(1, 15)], 1),
-    ([1, 2, 3, 4, 5, 6, 7, 8], [k / 2 for k in range(1, 17)], 2),
-    ([1, 2, 3, 4, 5, 6], [2 * k for k in range(1, 10)], 3),
-)
 
 
 @dataclass(frozen=True)
@@ -93,13 +85,13 @@ def bank_of(fit: Fit, size: int | None) -> Bank:
         candidates = [by_key[key] for key in sorted(by_key)]
         if "bank" in section.raw:
             get_form(form.name, {**pinned, **{f"t_{i}": x for i, x in enumerate(candidates)}})
-    if not isinstance(form, Helmholtz):
+    if not family_of(form).takes_any_term:
         candidates = [term for term in candidates if term in own or _has_values(fit, term)]
     size = section.integer("terms", len(form.terms)) if size is None else size
     least, most = len(pinned) + 1, len(pinned) + len(candidates)
     if not least <= size <= most:
         raise InputError(f"{recipe.name}: cannot choose {size} terms; ask for {least} to {most}")
-    usual = _MOST_HELMHOLTZ_TERMS if isinstance(form, Helmholtz) else size + _MORE_TERMS
+    usual = family_of(form).most_terms or size + _MORE_TERMS
     largest = min(max(section.integer("max_terms", usual), size), most)
     keys = [_key(term) for term in candidates]
     present = sorted({keys.index(_key(term)) for term in own})
@@ -113,8 +105,8 @@ def with_terms(recipe: Recipe, terms: Terms) -> Recipe:
     if recipe.published and recipe.published.coefficients and raw["terms"] != plain_terms(old):
         raw["published"] = {"terms": plain_terms(old), **raw["published"]}
     gone = [name for name in old if name not in terms or _key(terms[name]) != _key(old[name])]
-    if "start" in raw:
-        raw["start"] = {name: x for name, x in raw["start"].items() if name not in gone}
+    for key in raw.keys() & {"start", "bounds"}:
+        raw[key] = {name: x for name, x in raw[key].items() if name not in gone}
     if "free" in raw:
         raw["free"] = [name for name in raw["free"] if name not in gone]
     return parse_recipe(recipe.name, replace(recipe.section, raw=raw), recipe.fluid)
@@ -158,9 +150,8 @@ def _usual(form: Form) -> Iterator[Term]:
     """Offer halves, and thirds if the form has any, over the span of its own terms and beyond."""
     own = list(get_form(form.name).terms.values())  # not the recipe's, which a choice changes
     yield from own
-    if isinstance(form, Helmholtz):
-        for d, t, ell in _HELMHOLTZ:
-            yield from product(d, [int(x) if x % 1 == 0 else x for x in t], [ell])
+    if usual := family_of(form).bank():
+        yield from usual
         return
     lists = [term for term in own if isinstance(term, list | tuple)]
     for length in {len(term) for term in lists}:

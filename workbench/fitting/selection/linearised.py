@@ -14,9 +14,9 @@ from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import Mask
 from workbench.fitting.selection.banks import Bank, with_series
-from workbench.fitting.solving.enforcement import grids_of
+from workbench.fitting.solving.enforcement import grids_of, terms_of
 from workbench.fitting.solving.objective import Objective, parameters_of
-from workbench.fitting.solving.residuals import deviation_term, standardiser
+from workbench.fitting.solving.residuals import deviation_term
 from workbench.solve import Solution, solve_linear
 from workbench.solve.direct import compress, lengths, or_one
 from workbench.solve.robust import Reweighting
@@ -98,12 +98,12 @@ def linearise(fit: Fit, bank: Bank, present: Mapping[int, float]) -> Linearised:
     model = with_series(fit.model, terms, values | {names[k]: x for k, x in present.items()})
     others = [n for n in setup.varied if n in bank.pinned or n not in fit.model.form.terms]
     parameters, models = parameters_of(model, [*names, *others]), {model.name: model}
-    blocks = [(b, w.sigma) for b, w in zip(setup.blocks, fit.weightings, strict=True) if b.size]
-    rows = Objective(models, parameters, [deviation_term(b, model, sigma) for b, sigma in blocks])
+    blocks = [(b, errors) for b, errors in zip(setup.blocks, setup.errors, strict=True) if b.size]
+    rows = Objective(models, parameters, [deviation_term(b, model, e) for b, e in blocks])
     x = rows.start
     r, J = rows.values(x), rows.jacobian(x)
     grids = grids_of(fit.recipe.constraints)
-    limits = [grid.term(model, [*(names[k] for k in present), *others]) for grid in grids]
+    limits, equality, _ = terms_of(grids, model, [*(names[k] for k in present), *others])
     held = Objective(models, parameters, limits)
     c, dc = held.values(x), held.jacobian(x)
     # A term that has no value or slope at some row, or under some constraint, is never chosen.
@@ -111,17 +111,17 @@ def linearise(fit: Fit, bank: Bank, present: Mapping[int, float]) -> Linearised:
     J[:, lost] = 0
     dc = np.nan_to_num(np.where(lost, 0.0, dc), posinf=0.0, neginf=0.0)
     weights = np.ones(len(r)) if setup.loss == "linear" else Reweighting(setup.loss, None, 0)(r)
-    score, (block, sigma) = fit.scores[0], blocks[0]
+    score, (block, errors) = fit.scores[0], blocks[0]
     size = np.abs(score.calculated[score.table.columns["weight"] > 0])
     with np.errstate(all="ignore"):
         one_percent = block.rows[score.quantity] - size / 100
-        percent = 1 / standardiser(block, fit.model, block.rows, sigma)(one_percent, size)
+        percent = 1 / errors.standardiser(block, fit.model, block.rows)(one_percent, size)
     return Linearised(
         A=J * weights[:, None],
         b=(J @ x - r) * weights,
         C=dc,
         d=dc @ x - c,
-        equality=np.repeat([g.sense == "value" for g in grids], [t.size for t in limits]) > 0,
+        equality=equality,
         x=x,
         others=others,
         authors=np.concatenate([b.rows["author"] for b, _ in blocks]),

@@ -11,25 +11,20 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from workbench.errors import FitError, InputError
+from workbench.errors import FitError
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.progress import progress_bar
+from workbench.fitting.run import run_one
 from workbench.fitting.selection.banks import Bank, bank_of, selectable, with_series, with_terms
 from workbench.fitting.selection.linearised import Linearised, linearise
-from workbench.fitting.single import solve_setup
-from workbench.fitting.solving.preparation import Options
 from workbench.forms.base import Terms
 from workbench.recipes.equations import plain_terms
+from workbench.recipes.recipe import Recipe
 from workbench.recipes.section import Section
 from workbench.solve import Solution, select_terms
-from workbench.workspace.files import read_text, write_text
-from workbench.workspace.folder import Workspace
-from workbench.workspace.refit import refit_recipe
-from workbench.workspace.saved import to_text
 
 Choice = tuple[int, ...]  # the numbers of some candidates, in order
 
@@ -73,35 +68,25 @@ class Selected:
         return plain_terms(self.fit.model.form.terms)
 
 
-def select(
-    workspace: Workspace,
-    name: str,
-    terms: int | None = None,
-    *,
-    seed: int = 0,
-    progress: bool = False,
-    options: Options | None = None,
+def choose(
+    recipe: Recipe, fit: Callable[[Recipe], Fit], terms: int | None, seed: int, progress: bool
 ) -> Selected:
-    """Choose `terms` terms: by default as many as [selection] says, or as the recipe has now."""
-    recipe, options = workspace.recipe(name), options or Options()
+    """Choose `terms` terms: by default as many as [selection] says, or as the recipe has now.
+
+    `fit` fits the recipe, or one with other terms, from scratch.
+    """
+    name = recipe.name
     selectable(recipe)
-    if options.method != "direct" or seed < 0:
-        raise InputError("a selection needs the direct method, and a seed that is not negative")
-    label = f"{name}: first fit"
-    with progress_bar(label, progress, miniters=0) as bar:
+    with progress_bar(f"{name}: first fit", progress, miniters=0) as bar:
 
         def show(stage: str, done: int, total: int) -> None:
             bar.set_description_str(f"{name}: {stage}", refresh=False)
             bar.total = total
             bar.update(done - bar.n)
 
-        first = refit_recipe(workspace, recipe, options)
+        first = fit(recipe)
         bank = bank_of(first, terms)
-        start = {k: x for k, x in options.start.items() if k not in first.model.form.terms}
-        later = replace(options, start=start)
-        search = _Search(
-            first, bank, seed, lambda new: refit_recipe(workspace, with_terms(recipe, new), later)
-        )
+        search = _Search(first, bank, seed, lambda new: fit(with_terms(recipe, new)))
         for number in range(1, _ROUNDS + 1):
             if not search.round(partial(show, f"round {number}")):
                 break
@@ -112,39 +97,6 @@ def select(
             )
         path = search.path(partial(show, "authors left out"))
     return Selected(search.fit, path, seed, len(bank.candidates), recipe.section)
-
-
-def save_selection(workspace: Workspace, selected: Selected) -> None:
-    """Write the chosen terms into the recipe, whose comments are kept, and save their fit."""
-    import tomlkit
-
-    fit, label = selected.fit, selected.original.file
-    saved, raw = to_text(fit), fit.recipe.section.raw
-    with workspace.writing():
-        text = read_text(workspace.root / label, label).removeprefix("\ufeff")
-        if Section.from_toml(text, label).raw != selected.original.raw:
-            raise InputError(f"{label} has changed since the selection began; select again")
-        document = tomlkit.parse(text)
-        for key in ("terms", "start", "free"):
-            if raw.get(key) != selected.original.raw.get(key):
-                _put(document, key, raw[key])
-        if raw.get("published") != selected.original.raw.get("published"):
-            _put(document["published"], "terms", raw["published"]["terms"])
-        write_text(workspace.root / label, tomlkit.dumps(document))
-        write_text(workspace.saved_path(fit.name), saved)
-    workspace.forget(fit.name)
-
-
-def _put(table: Any, key: str, value: Any) -> None:
-    """Set a key of a TOML table. A table that is there keeps its place and its comments."""
-    if not (isinstance(value, dict) and key in table):
-        table[key] = value
-        return
-    for name in [name for name in table[key] if name not in value]:
-        del table[key][name]
-    for name, item in value.items():
-        if table[key].get(name) != item:
-            table[key][name] = item
 
 
 class _Search:
@@ -262,7 +214,7 @@ class _Search:
         model = with_series(self.fit.model, terms, values)
         limit = setup.max_evaluations or _TRIAL_EVALUATIONS
         setup = replace(setup, model=model, varied=varied, max_evaluations=limit)
-        return solve_setup(setup, warm=replace(self.fit, setup=setup))
+        return run_one(setup, warm=True)
 
 
 def _cost(solution: Solution) -> float:

@@ -101,6 +101,16 @@ def grids_of(constraints: Sequence[Constraint], *, fine: bool = False) -> list[M
     return grids
 
 
+def terms_of(
+    grids: Sequence[Mesh], model: Correlation, varied: Sequence[str]
+) -> tuple[list[Term], Any, list[Constraint]]:
+    """Return the grids' terms and, for each value, whether it is an equality and whose it is."""
+    terms = [grid.term(model, varied) for grid in grids]
+    owners = [grid for grid, term in zip(grids, terms, strict=True) for _ in range(term.size)]
+    equality = np.array([grid.sense == "value" for grid in owners], dtype=bool)
+    return terms, equality, [grid.constraint for grid in owners]
+
+
 def verify(
     model: Correlation, constraints: Sequence[Constraint], varied: Sequence[str]
 ) -> list[tuple[Check, Floats]]:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from workbench.fitting.comparing.comparisons import Calculation, Floats
 from workbench.fluids.correlation import Correlation
 from workbench.forms.jet import Number
+from workbench.solve import Problem
 
 Models = Mapping[str, Correlation]  # by name, each after those that it stands on
 
@@ -24,6 +26,7 @@ class Parameter:
     name: str
     owners: tuple[str, ...]
     logarithmic: bool = False  # the solver sees its logarithm
+    bounds: tuple[float, float] = (-np.inf, np.inf)
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,9 @@ class Term:
     bind: Callable[[Correlation], Calculation]
 
 
-def parameters_of(
-    model: Correlation, names: Sequence[str], logarithmic: Collection[str] = ()
-) -> list[Parameter]:
+def parameters_of(model: Correlation, names: Sequence[str]) -> list[Parameter]:
     """Return the parameters of a correlation that is fitted alone."""
-    return [Parameter(name, name, (model.name,), name in logarithmic) for name in names]
+    return [Parameter(name, name, (model.name,)) for name in names]
 
 
 def moved(models: Models, changes: Sequence[tuple[Parameter, Number]]) -> dict[str, Correlation]:
@@ -108,6 +109,13 @@ class Objective:
                     row += term.size
             result[self._logs] *= values[self._logs, None]
         return result.T
+
+    def problem(self, **more: Any) -> Problem:
+        """Return the sum of the squared values as the solver takes it, within the bounds."""
+        if any(p.bounds != Parameter.bounds for p in self.parameters):
+            more["lower"], more["upper"] = np.transpose([p.bounds for p in self.parameters])
+        given = {"start": self.start, "jacobian": self.jacobian, **more}
+        return Problem([p.label for p in self.parameters], residuals=self.values, **given)
 
     def _plain(self, x: Floats) -> Floats:
         values = x.copy()

@@ -19,7 +19,6 @@ def goodwin_dielectric(name: str, terms: Terms) -> Form:
         f"{polarization} = A1 + A2*r + A3*r^2 + A4*ln(1 + Tc/T) + A5*P/P0",
         where=["r = rho/rhoc", f"CM = {polarization}"],
         kind="dielectric",
-        target="dielectric",
         inputs=("T", "rho", "P"),
         coefficients=("A1", "A2", "A3", "A4", "A5"),
         defaults={"P0": 1e7},

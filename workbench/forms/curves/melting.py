@@ -15,7 +15,6 @@ def simon(name: str, terms: Terms) -> Form:
         name,
         "P = Pt + A*((T/Tt)^c - 1)",
         kind="melting",
-        target="P",
         coefficients=("A", "c"),
         limits=(Limit("T", "Tt", upper=False),),
         starts={"c": ("1.5", "3")},

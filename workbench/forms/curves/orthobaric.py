@@ -27,7 +27,6 @@ def between_ends(
         name,
         f"{y} = x + (x^epsilon - x)*({series(terms)})",
         where=[x, f"y = {y}", DEPARTURE],
-        coefficients=terms,
         terms=terms,
         defaults={"epsilon": epsilon},
         limits=UP_TO_TC,
@@ -48,7 +47,6 @@ def goodwin_liquid_density(name: str, terms: Terms) -> Form:
         terms or {"a": 0, "b": 1, "c": 2},
         0.35,
         kind="liquid_density",
-        target="rho",
         starts={"Tc": TC_STARTS, "rhoc": ("ymax/3",), "rhot": ("ymax",)},
     )
 
@@ -66,7 +64,6 @@ def goodwin_vapor_density_1974(name: str, terms: Terms) -> Form:
         0.39,
         x="x = Tt*(Tc - T)/(T*(Tc - Tt))",
         kind="vapor_density",
-        target="rho",
         starts={"rhoc": ("1.5*ymax",), "rhog": ("ymin",)},
     )
 
@@ -98,7 +95,6 @@ def goodwin_vapor_density_1982(name: str, terms: Terms) -> Form:
     return _from_compressibility(
         name,
         f"1 + u^epsilon*({series(terms)})",
-        coefficients=terms,
         terms=terms,
         defaults={"epsilon": 0.35},
     )
@@ -116,7 +112,6 @@ def _from_compressibility(name: str, f: str, **fields: Any) -> Form:
         ],
         links={"Ps": ("vapor_pressure", "T"), "Pc": ("vapor_pressure", "Tc")},
         kind="vapor_density",
-        target="rho",
         limits=UP_TO_TC,
         residual_function="F",
         **fields,

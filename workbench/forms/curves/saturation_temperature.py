@@ -31,8 +31,6 @@ def _branch(name: str, equation: str, *, liquid: bool, where: Sequence[str], **f
             *where,
         ],
         kind=f"{'liquid' if liquid else 'vapor'}_saturation_temperature",
-        target="T",
-        inputs=("rho",),
         limits=(Limit("rho", "rhoc", upper=not liquid),),
         bounds={"gamma": (1e-6, inf)},  # a negative γ loses the critical point
         residual_function="F",
@@ -52,7 +50,6 @@ def goodwin_liquid_temperature_1974(name: str, terms: Terms) -> Form:
         f"ln({_Y}) = U + {series(terms, _POWERS)}",
         liquid=True,
         where=["F = ln(Y) - U"],
-        coefficients=terms,
         terms=terms,
         defaults={"gamma": 0.5},
     )
@@ -70,7 +67,6 @@ def goodwin_liquid_temperature_1973(name: str, terms: Terms) -> Form:
         f"ln({_Y}) = U + {series(terms, '((s - 1)^{} - (st - 1)^{})')}",
         liquid=True,
         where=["F = ln(Y) - U"],
-        coefficients=terms,
         terms=terms,
         defaults={"gamma": 1 / 3},
     )

@@ -13,7 +13,6 @@ def antoine(name: str, terms: Terms) -> Form:
         name,
         "log10(P) = A - B/(T + C)",
         kind="vapor_pressure",
-        target="P",
         coefficients=("A", "B", "C"),
         starts={"C": ("-0.1*xmin", "xmax - 2*xmin")},  # the second serves for °C and °F too
     )
@@ -26,7 +25,6 @@ def dippr101(name: str, terms: Terms) -> Form:
         name,
         "ln(P) = A + B/T + C*ln(T) + D*T^E",
         kind="vapor_pressure",
-        target="P",
         coefficients=("A", "B", "C", "D", "E"),
         starts={"E": ("1", "2", "6")},
         bounds={"E": (0.5, 10.0)},
@@ -43,7 +41,6 @@ def dippr105(name: str, terms: Terms) -> Form:
         name,
         "rho = A/B^(1 + ((C - T)/C)^D)",
         kind="liquid_density",
-        target="rho",
         coefficients=("A", "B", "C", "D"),
         limits=(Limit("T", "C"),),
         starts={"A": ("0.09*ymax",), "B": ("0.27",), "C": TC_STARTS, "D": ("2/7",)},
@@ -61,7 +58,6 @@ def dippr106(name: str, terms: Terms) -> Form:
         "Hvap = A*((Tc - T)/Tc)^(B + C*x + D*x^2)",
         where=["x = T/Tc"],
         kind="heat_of_vaporization",
-        target="Hvap",
         coefficients=("A", "B", "C", "D"),
         limits=UP_TO_TC,
         starts={"A": ("1.2*ymax",), "Tc": TC_STARTS},

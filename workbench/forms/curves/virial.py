@@ -18,8 +18,6 @@ def virial_series(name: str, terms: Terms) -> Form:
         f"B*rhoc = {series(terms)}",
         where=["x = T/Tc"],
         kind="second_virial",
-        target="B",
-        coefficients=terms,
         terms=terms,
     )
 
@@ -36,8 +34,6 @@ def goodwin_second_virial(name: str, terms: Terms) -> Form:
         f"B*rhoc = (1 - (T0/T)^0.25)*({series(terms)})",
         where=["x = T/Tc"],
         kind="second_virial",
-        target="B",
-        coefficients=terms,
         terms=terms,
         starts={"T0": ("1.2*xmax", "2*xmax")},
     )
@@ -55,8 +51,6 @@ def goodwin_third_virial(name: str, terms: Terms) -> Form:
         f"C*rhoc^2 = (1 - T0/T)*({series(terms)})",
         where=["x = T/Tc"],
         kind="third_virial",
-        target="C",
-        coefficients=terms,
         terms=terms,
         starts={"T0": ("0.8*xmin", "1.1*xmin")},
     )

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from importlib.resources import files
 from itertools import count
 
-from workbench.reporting.display import raised
 from workbench.reporting.document.elements import (
     Column,
     Facts,
@@ -22,6 +21,7 @@ from workbench.reporting.document.elements import (
     Symbol,
     Text,
     printable,
+    raised,
     sentence,
 )
 from workbench.reporting.document.images import formula_svg

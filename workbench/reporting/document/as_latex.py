@@ -6,7 +6,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from workbench.reporting.display import raised
 from workbench.reporting.document.elements import (
     Column,
     Facts,
@@ -17,6 +16,7 @@ from workbench.reporting.document.elements import (
     Paragraph,
     Part,
     Text,
+    raised,
     sentence,
 )
 from workbench.reporting.document.latex_text import escape

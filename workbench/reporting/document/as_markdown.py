@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from workbench.reporting.display import raised
 from workbench.reporting.document.elements import (
     Column,
     Facts,
@@ -17,6 +16,7 @@ from workbench.reporting.document.elements import (
     Part,
     Text,
     printable,
+    raised,
 )
 
 # Brackets make no link unless one of ( [ : follows, and an underscore within a word is plain.

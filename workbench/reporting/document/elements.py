@@ -16,6 +16,7 @@ Content = Literal["text", "prose", "number", "exact"]
 _UNPRINTABLE = re.compile(
     "[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
+_POWER = re.compile(r"(?<=[A-Za-z)])\^?([2-6])(?![\w.])")
 _DECIMAL = re.compile(r"(-?\d+)((?:\.\d*)?(?:e[-+]\d+)?)")
 
 
@@ -147,3 +148,8 @@ def counted(n: int, noun: str) -> str:
 def sentence(text: str) -> str:
     """End text with a full stop."""
     return text if text.endswith((".", "?", "!")) else text + "."
+
+
+def raised(unit_text: str) -> str:
+    """Return a unit with its powers raised, as in kg/m³."""
+    return _POWER.sub(lambda found: "²³⁴⁵⁶"[int(found[1]) - 2], unit_text)

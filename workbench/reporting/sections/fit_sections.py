@@ -15,7 +15,7 @@ from workbench.fluids.constants import DIMENSIONS
 from workbench.recipes.constraints import Constraint
 from workbench.reporting.columns import si_unit
 from workbench.reporting.digits import UNDETERMINED, cells, coefficient_style
-from workbench.reporting.display import Display, in_prose, raised, symbol
+from workbench.reporting.display import Display, in_prose, symbol
 from workbench.reporting.document.elements import (
     Column,
     Items,
@@ -26,6 +26,7 @@ from workbench.reporting.document.elements import (
     Tone,
     counted,
     filled,
+    raised,
     sentence,
 )
 from workbench.reporting.equations import equation_latex, equation_text
@@ -129,7 +130,7 @@ def procedure(fit: Fit) -> list[tuple[str, str]]:
     if solved.condition is not None:
         numbers.append(f"condition number {solved.condition:.3g}")
     facts = [("Method", method), ("Solution", ", ".join(numbers)), ("Weights", WEIGHT_CONVENTION)]
-    rules = [weighting.rule for weighting in fit.weightings]
+    rules = [errors.rule for errors in setup.errors]
     if len(set(rules)) > 1:
         pairs = zip(fit.scores, rules, strict=True)
         rules = [f"{s.quantity} of {s.block.spec.dataset}: {rule}" for s, rule in pairs]

@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.fitting.comparing.blocks import Block
-from workbench.fitting.solving.minimise import own_variable
-from workbench.fitting.solving.preparation import Setup
+from workbench.fitting.problem import Setup
 from workbench.fitting.solving.residuals import variable_of
 from workbench.fluids.correlation import Correlation
 from workbench.forms.language.expression import parse_expression
@@ -16,13 +15,11 @@ from workbench.forms.language.expression import parse_expression
 
 def without_undefined(setup: Setup, model: Correlation) -> Setup:
     """Set such rows of the first block aside. `model` has any values for the coefficients."""
-    if not setup.blocks[0].size:
-        return setup
-    return replace(setup, blocks=(_defined(setup, model), *setup.blocks[1:]))
+    return setup.with_first(_defined(setup, model)) if setup.blocks[0].size else setup
 
 
 def _defined(setup: Setup, start: Correlation) -> Block:
-    block, variable = setup.blocks[0], own_variable(setup)
+    block, variable = setup.blocks[0], setup.variable
     rows = block.table.columns
     if variable:
         undefined = ~np.isfinite(variable_of(start, parse_expression(variable), rows))

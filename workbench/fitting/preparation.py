@@ -6,15 +6,17 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from workbench.data import Author, Table
+from workbench.data import Table
 from workbench.errors import InputError, suggest
 from workbench.fitting.comparing.blocks import (
     Block,
-    comparison_for,
     make_block,
     weigh_authors,
-    with_boundary,
 )
+from workbench.fitting.comparing.comparisons import Comparison
+from workbench.fitting.error_models.stated import Stated
+from workbench.fitting.families import family_of
+from workbench.fitting.problem import Bounds, Setup
 from workbench.fluids.constants import DIMENSIONS, parse_constant
 from workbench.fluids.correlation import Correlation
 from workbench.recipes.models import SHARED, build_model, users_of
@@ -31,6 +33,7 @@ class Options:
     free: Sequence[str] = ()
     constants: Mapping[str, float | str] = field(default_factory=dict)
     start: Mapping[str, float | str] = field(default_factory=dict)
+    bounds: Bounds = field(default_factory=dict)
     weights: Mapping[str, float] = field(default_factory=dict)  # by author; 0 excludes
     data: Sequence[Table] = ()
     max_evaluations: int | None = None
@@ -47,29 +50,6 @@ class Options:
                 raise InputError(f'the weight of "{author}" must be a number, 0 or more: {factor}')
         if self.max_evaluations is not None and self.max_evaluations < 1:
             raise InputError("the limit on evaluations must be 1 or more")
-
-
-@dataclass(frozen=True, eq=False)
-class Setup:
-    """A fit that is ready to be solved. `model` may lack the values of `varied`."""
-
-    recipe: Recipe
-    model: Correlation
-    varied: tuple[str, ...]
-    blocks: tuple[Block, ...]
-    tables: tuple[tuple[Table, ...], ...]  # of each block as read: the dataset, then any new ones
-    start: Mapping[str, float] = field(default_factory=dict)
-    method: str = "direct"
-    loss: str = "linear"
-    weights: Mapping[str, float] = field(default_factory=dict)
-    max_evaluations: int | None = None
-    authors: Mapping[tuple[str, str], Author] = field(default_factory=dict)
-    notices: tuple[str, ...] = ()
-
-    @property
-    def size(self) -> int:
-        """The number of rows that are fitted."""
-        return sum(block.size for block in self.blocks)
 
 
 def prepare(
@@ -105,7 +85,10 @@ def prepare(
         notices.append("the recipe names no original procedure, so the direct method is used")
     varied = list(dict.fromkeys(varied))
     loss = options.loss or recipe.loss
-    blocks = gather(recipe, model, tables, options.weights, varied, loss)
+    blocks = gather(recipe, model, tables, options.weights, varied)
+    errors = Stated.first(blocks, loss != "linear")
+    if method == "original":
+        errors = (Stated(robust=loss != "linear", weights_only=True),) * len(blocks)
     if held := [name for name in options.start if name not in varied]:
         raise InputError(f"--start {held[0]}: it is held, not fitted; use --set, or --free too")
     notices += [
@@ -124,8 +107,10 @@ def prepare(
         model=model,
         varied=tuple(varied),
         blocks=blocks,
+        errors=errors,
         tables=tuple(map(tuple, tables)),
         start=start,
+        given_bounds=options.bounds,
         method=method,
         loss=loss,
         weights=options.weights,
@@ -139,25 +124,25 @@ def gather(
     model: Correlation,
     tables: Sequence[Sequence[Table]],
     weights: Mapping[str, float],
-    varied: Sequence[str],
-    loss: str,
+    varied: Sequence[str] = (),
+    comparison: Comparison | None = None,
 ) -> tuple[Block, ...]:
     """Return a recipe's blocks, weighted by the recipe and then by the user."""
-    blocks = []
+    blocks, family = [], family_of(model.form)
     moved = any(
         name in varied or model.values[name] != recipe.constants.get(name)
         for name in (model.form.constants if model.form.residual_function else ())
     )
     for spec, parts in zip(recipe.data, tables, strict=True):
-        block = make_block(spec, parts, model, comparison_for(recipe, model, spec), varied)
+        compared = comparison or family.comparison(recipe, model, spec)
+        block = make_block(spec, parts, model, compared, varied)
         if moved:  # a printed Y or F holds only for the constants that it was computed with
             kept = {
                 k: v for k, v in block.table.columns.items() if k != model.form.residual_function
             }
             block = replace(block, table=replace(block.table, columns=kept))
-        block = block if loss == "linear" else replace(block, robust=True)
         blocks.append(weigh_authors(weigh_authors(block, spec.weights), weights))
-    return with_boundary(blocks, model)
+    return family.guided(blocks, model)
 
 
 def check_alone(setup: Setup) -> None:

@@ -1,0 +1,1 @@
+"""Models of the errors of rows: all the weighting that a fit does."""

@@ -1,0 +1,175 @@
+"""The one way from a problem to its fits: start, minimise, estimate the errors, and verify."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from workbench.catalog import record_of
+from workbench.errors import FitError, InputError
+from workbench.fitting.comparing.blocks import within_limits
+from workbench.fitting.comparing.comparisons import (
+    Floats,
+)
+from workbench.fitting.error_models.base import (
+    ErrorModel,
+    Trial,
+    states_uncertainties,
+)
+from workbench.fitting.judging.fit import Fit, Solved
+from workbench.fitting.minimise import Minimum, minimise
+from workbench.fitting.problem import FitProblem, Setup
+from workbench.fitting.solving.objective import (
+    Models,
+    Parameter,
+)
+from workbench.fitting.starts import from_scratch
+from workbench.fitting.undefined import without_undefined
+from workbench.fluids.correlation import Correlation
+from workbench.recipes.models import stated_range, upstream_of
+from workbench.solve import (
+    variance_factor,
+)
+
+
+def run(problem: FitProblem, *, warm: bool = False) -> list[Fit]:
+    """Return a fit for each correlation. One with nothing to vary is only compared with its rows.
+
+    A `warm` run goes on from the models and the errors that the problem has.
+    """
+    first, warm = problem.setups[0], warm or problem.joint
+    if not first.varied:
+        return [Fit(without_undefined(first, first.model), "published")]
+    if not first.blocks[0].size:
+        reasons = "".join(f"; {row}" for row in first.blocks[0].table.set_aside[:3])
+        raise InputError(f"{first.recipe.name}: there are no rows to fit{reasons}")
+    if warm:
+        end = minimise(problem, problem.models, cold=problem.joint)
+    else:
+        problem, end = from_scratch(problem)
+    rule = type(first.errors[0])
+    for turn in count():
+        if rule.settled(trial := _trial(problem, end.models, turn, warm)):
+            break
+        problem = problem.with_errors(rule.estimated(trial))
+        end = minimise(problem, end.models, cold=False)
+    fits: dict[str, Fit] = {}
+    for setup in problem.setups:
+        fits[setup.model.name] = _finish(setup, problem, end, fits)
+    return list(fits.values())
+
+
+def run_one(setup: Setup, *, warm: bool = False) -> Fit:
+    """Run the problem of one correlation."""
+    return run(FitProblem([setup]), warm=warm)[0]
+
+
+def errors_of(fit: Fit) -> tuple[ErrorModel, ...]:
+    """Return a fit's errors on a scale that lets other fits be joined with it."""
+    problem = FitProblem([fit.setup])
+    return tuple(fit.setup.errors[0].estimated(_trial(problem, problem.models, 0, warm=True)))
+
+
+def _trial(problem: FitProblem, models: Models, turn: int, warm: bool) -> Trial:
+    setups = problem.setups
+    return Trial(
+        blocks=[block for setup in setups for block in setup.blocks],
+        models=[models[setup.model.name] for setup in setups for _ in setup.blocks],
+        errors=[errors for setup in setups for errors in setup.errors],
+        spent=len(problem.parameters),
+        turn=turn,
+        warm=warm,
+        alone=lambda block: run_one(setups[0].alone(block)).model,
+    )
+
+
+def _finish(setup: Setup, problem: FitProblem, outcome: Minimum, done: Mapping[str, Fit]) -> Fit:
+    """Make one correlation's result. `done` has those of the problem that it may stand on."""
+    name, solution, parameters = setup.model.name, outcome.solution, problem.parameters
+    model = outcome.models[name]
+    own = {p.name: i for i, p in enumerate(parameters) if name in p.owners}
+    labels = {parameters[i].label: key for key, i in own.items()}
+    root = _root(outcome, parameters, setup.loss)
+    beneath = {
+        other: {p.name: root[i] for i, p in enumerate(parameters) if other in p.owners}
+        for other in upstream_of(model)
+        if root is not None and other in outcome.models
+    }
+    solved = Solved(
+        converged=solution.converged,
+        message=solution.message,
+        rank=solution.rank,
+        parameters=len(parameters),
+        condition=solution.condition if math.isfinite(solution.condition) else None,
+        dof=solution.dof,
+        chi_square=outcome.cost,
+        evaluations=solution.evaluations,
+        root=None if root is None else root[[own[key] for key in setup.varied]],
+        upstream_root=beneath,
+        undetermined=tuple(labels[x] for x in solution.undetermined if x in labels),
+        at_bound=tuple(labels[x] for x in solution.at_bound if x in labels and solution.converged),
+        joint=tuple(outcome.models) if len(outcome.models) > 1 else (),
+    )
+    blocks = setup.blocks
+    if set(setup.varied) & set(model.form.constants):
+        blocks = tuple(within_limits(block, model) for block in blocks)
+    notices = setup.notices
+    if setup.method == "original" and any(map(states_uncertainties, blocks)):
+        notices += ("the original method uses the weights alone, and no stated uncertainty",)
+    if setup.as_written and not setup.variable:
+        target = model.form.target
+        notices += (f"uncertainties are stated, so the residual is that of {target} itself",)
+    upstream = {k: done[x.name].model if x.name in done else x for k, x in model.upstream.items()}
+    model = replace(model, range=_range(setup, model), upstream=upstream)
+    setup = replace(setup, model=model, blocks=blocks, notices=notices)
+    fit = Fit(setup, "refit", solved)
+    if fit.converged:
+        _require_constraints(fit)
+    return fit
+
+
+def _require_constraints(fit: Fit) -> None:
+    """Fail if the final curve misses a constraint."""
+    for check in fit.checks:
+        if not check.met:
+            at = ", ".join(f"{name} = {x:.8g}" for name, x in check.at.items())
+            raise FitError(
+                f"{fit.recipe.section.file}: the constraint {check.name} cannot be met: "
+                f"at {at} the curve gives {check.found:.10g} against {check.required:.10g} (SI)"
+            )
+
+
+def _root(outcome: Minimum, parameters: Sequence[Parameter], loss: str) -> Floats | None:
+    """Return the root of the covariance of all the values, scaled by the scatter."""
+    solution = outcome.solution
+    if solution.dof <= 0 or not solution.converged:
+        return None
+    spread = math.sqrt(variance_factor(solution, loss))
+    sizes = [
+        [spread * (outcome.models[p.owners[0]].values[p.name] if p.logarithmic else 1.0)]
+        for p in parameters
+    ]
+    with np.errstate(all="ignore"):
+        root = solution.covariance_root * sizes
+    return root if np.isfinite(root).all() else None
+
+
+def _range(setup: Setup, model: Correlation) -> dict[str, tuple[float, float]]:
+    """Return the recipe's range, widened to the span of the fitted rows."""
+    ranges, block = stated_range(setup.recipe.range, model), setup.blocks[0]
+    names = [*model.form.inputs]
+    if block.spec.kind == "pvt":
+        names = list(dict.fromkeys(["T", "P", *ranges]))
+    for name in names:
+        x = block.rows[name]
+        if block.spec.kind == "pvt" and name == "T":  # saturated rows bear on a surface too
+            saturated = [b for b in setup.blocks if record_of(b.spec.kind).saturated]
+            x = np.concatenate([x, *(b.rows["T"] for b in saturated)])
+        gas = block.spec.kind == "pvt" and name != "T"  # a surface holds down to zero pressure
+        low, high = ranges.get(name, (0.0 if gas else np.inf, -np.inf))
+        ranges[name] = (min(low, float(x.min())), max(high, float(x.max())))
+    return ranges

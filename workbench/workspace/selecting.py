@@ -1,0 +1,72 @@
+"""Choose the terms of a workspace's recipe, and write them into it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from workbench.errors import InputError
+from workbench.fitting.judging.fit import Fit
+from workbench.fitting.preparation import Options
+from workbench.fitting.selection.search import Selected, choose
+from workbench.recipes.recipe import Recipe
+from workbench.recipes.section import Section
+from workbench.workspace.files import read_text, write_text
+from workbench.workspace.folder import Workspace
+from workbench.workspace.refit import refit_recipe
+from workbench.workspace.saved import to_text
+
+
+def select(
+    workspace: Workspace,
+    name: str,
+    terms: int | None = None,
+    *,
+    seed: int = 0,
+    progress: bool = False,
+    options: Options | None = None,
+) -> Selected:
+    """Return the choice for FLUID/NAME."""
+    recipe, given = workspace.recipe(name), options or Options()
+    if given.method != "direct" or seed < 0:
+        raise InputError("a selection needs the direct method, and a seed that is not negative")
+
+    def fit(trial: Recipe) -> Fit:
+        own = recipe.form.terms if recipe.form and trial is not recipe else ()
+        start = {key: x for key, x in given.start.items() if key not in own}
+        return refit_recipe(workspace, trial, replace(given, start=start))
+
+    return choose(recipe, fit, terms, seed, progress)
+
+
+def save_selection(workspace: Workspace, selected: Selected) -> None:
+    """Write the chosen terms into the recipe, whose comments are kept, and save their fit."""
+    import tomlkit
+
+    fit, label = selected.fit, selected.original.file
+    saved, raw = to_text(fit), fit.recipe.section.raw
+    with workspace.writing():
+        text = read_text(workspace.root / label, label).removeprefix("\ufeff")
+        if Section.from_toml(text, label).raw != selected.original.raw:
+            raise InputError(f"{label} has changed since the selection began; select again")
+        document = tomlkit.parse(text)
+        for key in ("terms", "start", "bounds", "free"):
+            if raw.get(key) != selected.original.raw.get(key):
+                _put(document, key, raw[key])
+        if raw.get("published") != selected.original.raw.get("published"):
+            _put(document["published"], "terms", raw["published"]["terms"])
+        write_text(workspace.root / label, tomlkit.dumps(document))
+        write_text(workspace.saved_path(fit.name), saved)
+    workspace.forget(fit.name)
+
+
+def _put(table: Any, key: str, value: Any) -> None:
+    """Set a key of a TOML table. A table that is there keeps its place and its comments."""
+    if not (isinstance(value, dict) and key in table):
+        table[key] = value
+        return
+    for name in [name for name in table[key] if name not in value]:
+        del table[key][name]
+    for name, item in value.items():
+        if table[key].get(name) != item:
+            table[key][name] = item
