@@ -119,6 +119,10 @@ _RECORDS = (
     Kind(
         "sound_speed", ("sound_speed",), _AT_P, telltale=True, derived="state", uncertainty="0.2 %"
     ),
+    Kind(
+        "surface_tension", ("surface_tension",), telltale=True, saturated=True, shape=(1, -1, 0),
+        starter=Starter("surface_tension", "a + b*T + c*T^2", "dippr106"), borrows=("dippr106",),
+    ),
 )  # fmt: skip
 KINDS = {record.name: record for record in _RECORDS}
 _COLUMNS = Kind("columns", ())  # a user's own, of which nothing is known

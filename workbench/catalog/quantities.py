@@ -75,6 +75,11 @@ _RECORDS = (
         values="positive", letter="ε", latex=r"\varepsilon", prose="the dielectric constant",
     ),
     Quantity(
+        "surface_tension", "N/m", "surfacetension oberflachenspannung", signs="sigma σ gamma γ st",
+        values="not negative", usual_unit="mN/m", letter="σ", latex=r"\sigma",
+        prose="surface tension",
+    ),
+    Quantity(
         "molar_mass", "kg/mol", "molarmass molecularweight molweight mw m",
         usual_unit="g/mol", letter="M", held=False,
     ),
