@@ -7,7 +7,7 @@ import typer
 
 from workbench._version import __version__
 from workbench.cli import files, fits, reports, states
-from workbench.cli.options import WorkspaceOption
+from workbench.cli.options import WorkspaceOption, with_shared_options
 
 app = typer.Typer(
     add_completion=False,
@@ -58,4 +58,4 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "export": reports.export,
 }
 for name, command in _COMMANDS.items():
-    app.command(name)(command)
+    app.command(name)(with_shared_options(command))

@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 import workbench as wb
 from workbench.cli import options as o
 from workbench.cli.output import emit, note
@@ -12,11 +10,10 @@ from workbench.errors import InputError
 
 
 def list_correlations(
-    context: typer.Context,
+    workspace: o.Folder,
     fluid: Annotated[str | None, o.argument("[FLUID]", "Only this fluid.")] = None,
     forms: Annotated[bool, o.option("--forms", help="List the named forms instead.")] = False,
     json: o.Json = False,
-    workspace: o.WorkspaceOption = None,
 ) -> None:
     """List the correlations, or the forms."""
     from workbench.api.files import form_inventory, inventory
@@ -25,22 +22,20 @@ def list_correlations(
     if forms:
         title, columns = "Forms", form_inventory()
     else:
-        space = o.space(context)
+        space = o.space(workspace)
         where = "the package's own read-only copy" if space.read_only else str(space.root)
         title, columns = f"Correlations in {where}", inventory(space, fluid)
     emit(render_columns(title, columns, "json" if json else "text"))
 
 
-@o.reads_files
 def read(
-    context: typer.Context,
+    workspace: o.Folder,
     file: Annotated[str, o.argument("FILE", "CSV, TSV, columns of text, xlsx or ThermoML.")],
     json: o.Json = False,
-    workspace: o.WorkspaceOption = None,
     **reading: Any,
 ) -> None:
     """Show how a file is understood, in molar SI."""
-    contents = wb.read(file, workspace=o.folder(context), **reading)
+    contents = wb.read(file, workspace=workspace, **reading)
     note(contents.notices)
     emit(contents.to_dict() if json else repr(contents))
 
@@ -61,13 +56,11 @@ def init(
     emit(f"{folder} is a workspace; {written}")
 
 
-@o.reads_files
 def add(
-    context: typer.Context,
+    workspace: o.Folder,
     fluid: Annotated[str, o.argument("FLUID", "A fluid of the workspace, or a new one.")],
     files: Annotated[list[str], o.argument("FILE...", "What to add.")],
     constants: o.Constants = None,
-    workspace: o.WorkspaceOption = None,
     **reading: Any,
 ) -> None:
     """Add a file's rows to a fluid's datasets.
@@ -77,6 +70,6 @@ def add(
     if "/" in fluid:
         raise InputError(f'name the fluid alone, not "{fluid}"; --kind says what the rows are')
     given = o.pairs(constants, "--set")
-    written = wb.add(fluid, files, constants=given, workspace=o.folder(context), **reading)
+    written = wb.add(fluid, files, constants=given, workspace=workspace, **reading)
     note(written.notices)
     emit(repr(written))

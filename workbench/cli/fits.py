@@ -2,8 +2,6 @@
 
 from typing import Annotated, Any
 
-import typer
-
 import workbench as wb
 from workbench.cli import options as o
 from workbench.cli.output import emit, note
@@ -23,9 +21,8 @@ Exclude = Annotated[
 ]
 
 
-@o.reads_files
 def fit(
-    context: typer.Context,
+    workspace: o.Folder,
     name: Annotated[
         str | None, o.argument("[FLUID[/NAME]]", "A correlation, or all those of a fluid.")
     ] = None,
@@ -60,7 +57,6 @@ def fit(
     jobs: o.Jobs = None,
     save: o.Save = False,
     json: o.Json = False,
-    workspace: o.WorkspaceOption = None,
     **reading: Any,
 ) -> None:
     """Refit correlations, or fit a form to a file.
@@ -69,7 +65,7 @@ def fit(
     written without --save.
     """
     if save:
-        o.space(context).check_writable()
+        o.space(workspace).check_writable()
     found = wb.fit(
         name,
         form=form,
@@ -84,7 +80,7 @@ def fit(
         exclude=exclude or (),
         joint=joint,
         max_evaluations=max_evaluations,
-        workspace=o.folder(context),
+        workspace=workspace,
         **reading,
     )
     results = wb.Results([found]) if isinstance(found, wb.Result) else found
@@ -100,9 +96,8 @@ def fit(
     _finish(results, content, save)
 
 
-@o.reads_files
 def validate(
-    context: typer.Context,
+    workspace: o.Folder,
     name: o.OneName,
     data: o.Data = None,
     method: Method = "direct",
@@ -111,13 +106,12 @@ def validate(
     exclude: Exclude = None,
     jobs: o.Jobs = None,
     json: o.Json = False,
-    workspace: o.WorkspaceOption = None,
     **reading: Any,
 ) -> None:
     """Predict each author from a fit made without them."""
     from workbench.api.results import validation
 
-    o.space(context).recipe(name)
+    o.space(workspace).recipe(name)
     result = wb.fit(
         name,
         data=data,
@@ -125,7 +119,7 @@ def validate(
         loss=loss,
         free=free or (),
         exclude=exclude or (),
-        workspace=o.folder(context),
+        workspace=workspace,
         **reading,
     )
     assert isinstance(result, wb.Result)
@@ -134,7 +128,7 @@ def validate(
 
 
 def select(
-    context: typer.Context,
+    workspace: o.Folder,
     name: o.OneName,
     terms: Annotated[
         int | None, o.option("--terms", value="N", help="How many terms to choose.")
@@ -144,10 +138,9 @@ def select(
         bool, o.option("--save", help="Write the terms into the recipe, and save the fit.")
     ] = False,
     json: o.Json = False,
-    workspace: o.WorkspaceOption = None,
 ) -> None:
     """Choose the terms of a linear form from a bank."""
-    result = wb.select(name, terms, seed=seed, save=save, workspace=o.folder(context))
+    result = wb.select(name, terms, seed=seed, save=save, workspace=workspace)
     results = wb.Results([result])
     _finish(results, results.to_dict() if json else repr(result), save=False)
     if save:

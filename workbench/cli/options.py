@@ -1,8 +1,8 @@
 """Options that several commands share."""
 
-import inspect
 from collections.abc import Callable, Sequence
 from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -25,6 +25,7 @@ def argument(name: str, help: str) -> Any:
 
 
 Texts = list[str] | None
+Folder = str | Path | None
 Name = Annotated[str, argument("FLUID[/NAME]", "A fluid, or one of its correlations.")]
 OneName = Annotated[str, argument("FLUID/NAME", "A correlation.")]
 FluidName = Annotated[str, argument("FLUID", "A fluid.")]
@@ -84,23 +85,30 @@ _READING = (
 )
 
 
-def reads_files(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the options that say how to read a file, in place of its `**reading`."""
-    *parameters, _ = inspect.signature(command).parameters.values()
-    for name, flag, value, help in _READING:
+def with_shared_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options that its `**showing`, `workspace` and `**reading` stand for."""
+    own = signature(command).parameters
+    if "workspace" not in own:
+        return command
+    shared: dict[str, Any] = {"context": typer.Context}
+    if "showing" in own:
+        shared |= {"json": Json, "format": Format, "output": Output}
+    shared["workspace"] = WorkspaceOption
+    for name, flag, value, help in _READING if "reading" in own else ():
         kind: Any = Texts if name == "units" else str | None
-        annotation = Annotated[kind, option(flag, value=value, help=help)]
-        parameters.append(
-            inspect.Parameter(
-                name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
-            )
-        )
+        shared[name] = Annotated[kind, option(flag, value=value, help=help)]
+    parameters = [x for name, x in own.items() if name not in ("showing", "workspace", "reading")]
+    for name, kind in shared.items():
+        parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind))
 
     @wraps(command)
-    def run(*, units: Texts, **given: Any) -> None:
-        command(units=pairs(units, "--unit") or None, **given)
+    def run(context: typer.Context, **given: Any) -> None:
+        given["workspace"] = context.params["workspace"] or context.obj  # after or before the name
+        if "units" in given:
+            given["units"] = pairs(given["units"], "--unit") or None
+        command(**given)
 
-    vars(run)["__signature__"] = inspect.Signature(parameters)
+    vars(run)["__signature__"] = Signature(parameters)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
 
@@ -117,13 +125,8 @@ def pairs(texts: Sequence[str] | None, flag: str) -> dict[str, str]:
     return found
 
 
-def folder(context: typer.Context) -> Any:
-    """Return the workspace, whether it was named before the command or after it."""
-    return context.params["workspace"] or context.obj
-
-
-def space(context: typer.Context) -> "Workspace":
+def space(folder: Folder) -> "Workspace":
     """Open the workspace that a command works in."""
     from workbench.workspace.folder import Workspace
 
-    return Workspace.find(folder(context))
+    return Workspace.find(folder)

@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Annotated, cast
 
-import typer
-
 import workbench as wb
 from workbench.cli import options as o
 from workbench.cli.output import emit, format_of, note
@@ -14,7 +12,7 @@ _TARGETS = " or ".join(", ".join(FORMATS).rsplit(", ", 1)) + "."
 
 
 def report(
-    context: typer.Context,
+    workspace: o.Folder,
     name: o.Name,
     published: o.Published = False,
     author: Annotated[
@@ -22,13 +20,12 @@ def report(
     ] = None,
     format: o.Format = None,
     output: o.Output = None,
-    workspace: o.WorkspaceOption = None,
 ) -> None:
     """Print the deviation tables, by point and by author."""
     from workbench.api.results import rows_left_out
 
     format = format_of(format, output)
-    found = wb.current(name, published=published, workspace=o.folder(context))
+    found = wb.current(name, published=published, workspace=workspace)
     text = found.report(format, author=author)
     if format == "csv":  # which has no place for words
         results = wb.Results([found]) if isinstance(found, wb.Result) else found
@@ -39,7 +36,7 @@ def report(
 
 
 def plot(
-    context: typer.Context,
+    workspace: o.Folder,
     name: o.OneName,
     output: Annotated[Path, o.option("-o", "--output", value="FILE", help="A .png, .pdf or .svg.")],
     published: o.Published = False,
@@ -64,35 +61,33 @@ def plot(
     bootstrap: o.Draws = None,
     seed: o.Seed = 0,
     jobs: o.Jobs = None,
-    workspace: o.WorkspaceOption = None,
 ) -> None:
     """Draw the deviations, with a marker for each author."""
     from workbench.reporting.plots.figures import save_figure
 
-    result = _one(context, name, published)
+    result = _one(workspace, name, published)
     if bootstrap is not None and result.origin == "published" and not published:
         note([f"{name}: a bootstrap needs a refit, so one is made and drawn instead"])
-        result = cast(wb.Result, wb.fit(name, workspace=o.folder(context)))
+        result = cast(wb.Result, wb.fit(name, workspace=workspace))
     draws = None if bootstrap is None else result.bootstrap(bootstrap, seed=seed, jobs=jobs)
     figure = result.plot(kind, x=x, author=author, limit=limit, dataset=dataset, bootstrap=draws)
     save_figure(figure, output)
 
 
 def export(
-    context: typer.Context,
+    workspace: o.Folder,
     name: o.OneName,
     to: Annotated[str, o.option("--to", value="TARGET", help=_TARGETS)],
     published: o.Published = False,
     output: o.Output = None,
-    workspace: o.WorkspaceOption = None,
 ) -> None:
     """Write a correlation for Python, thermo or CoolProp."""
-    emit(_one(context, name, published).export(to), output)
+    emit(_one(workspace, name, published).export(to), output)
 
 
-def _one(context: typer.Context, name: str, published: bool) -> "wb.Result":
-    o.space(context).recipe(name)
-    result = wb.current(name, published=published, workspace=o.folder(context))
+def _one(workspace: o.Folder, name: str, published: bool) -> "wb.Result":
+    o.space(workspace).recipe(name)
+    result = wb.current(name, published=published, workspace=workspace)
     assert isinstance(result, wb.Result)
     note([f"{name}: {_origin(result)}"])
     return result

@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from workbench.cli import options as o
 from workbench.cli.output import emit, format_of, note
 from workbench.errors import InputError
@@ -22,7 +20,7 @@ Densities = Annotated[
 
 
 def evaluate(
-    context: typer.Context,
+    workspace: o.Folder,
     name: o.Name,
     T: Temperatures = None,
     P: Pressures = None,
@@ -31,10 +29,7 @@ def evaluate(
         str | None, o.option("--saturated", value="SIDE", help="liquid or vapor.")
     ] = None,
     published: o.Published = False,
-    json: o.Json = False,
-    format: o.Format = None,
-    output: o.Output = None,
-    workspace: o.WorkspaceOption = None,
+    **showing: Any,
 ) -> None:
     """Calculate a whole state, or one correlation's value.
 
@@ -43,12 +38,12 @@ def evaluate(
     from workbench.api import evaluation
 
     given = {key: x for key, x in {"T": T, "P": P, "rho": rho}.items() if x}
-    sheet = evaluation.evaluate(o.space(context), name, given, saturated, published)
-    _show(sheet, json, format, output)
+    sheet = evaluation.evaluate(o.space(workspace), name, given, saturated, published)
+    _show(sheet, **showing)
 
 
 def table(
-    context: typer.Context,
+    workspace: o.Folder,
     name: o.Name,
     isobar: Annotated[str | None, o.option("--isobar", value="P", help="At this pressure.")] = None,
     isotherm: Annotated[
@@ -68,10 +63,7 @@ def table(
     P: Pressures = None,
     rho: Densities = None,
     published: o.Published = False,
-    json: o.Json = False,
-    format: o.Format = None,
-    output: o.Output = None,
-    workspace: o.WorkspaceOption = None,
+    **showing: Any,
 ) -> None:
     """Tabulate states along an isobar, an isotherm or another line.
 
@@ -80,8 +72,9 @@ def table(
     from workbench.api.tables import table_sheet
 
     held = {"isobar": "P", "isotherm": "T", "isochore": "rho"}
-    kinds = (*held, "saturation", "critical_isotherm", "inversion")
-    asked = [kind for kind in kinds if context.params[kind]]
+    kinds: dict[str, object] = {"isobar": isobar, "isotherm": isotherm, "isochore": isochore}
+    kinds.update(saturation=saturation, critical_isotherm=critical_isotherm, inversion=inversion)
+    asked = [kind for kind, value in kinds.items() if value]
     if len(asked) != 1:
         flags = ", ".join("--" + kind.replace("_", "-") for kind in kinds)
         raise InputError(f"give one of {flags}")
@@ -89,44 +82,38 @@ def table(
     if quantity := held.get(asked[0]):
         if given[quantity]:
             raise InputError(f"--{asked[0]} gives {quantity} already; leave out --{quantity}")
-        given[quantity] = context.params[asked[0]]
-    sheet = table_sheet(o.space(context), name, asked[0], given, published)
-    _show(sheet, json, format, output)
+        given[quantity] = kinds[asked[0]]
+    sheet = table_sheet(o.space(workspace), name, asked[0], given, published)
+    _show(sheet, **showing)
 
 
 def check(
-    context: typer.Context,
+    workspace: o.Folder,
     name: o.Name,
     loop: Annotated[
         bool, o.option("--loop", help="Close the loop to the saturated liquid instead.")
     ] = False,
     published: o.Published = False,
-    json: o.Json = False,
-    format: o.Format = None,
-    output: o.Output = None,
-    workspace: o.WorkspaceOption = None,
+    **showing: Any,
 ) -> None:
     """Test heats of vaporization against Clapeyron's equation."""
     from workbench.api.tables import check_sheet
 
-    sheet = check_sheet(o.space(context), name, "loop" if loop else "clapeyron", published)
-    _show(sheet, json, format, output)
+    sheet = check_sheet(o.space(workspace), name, "loop" if loop else "clapeyron", published)
+    _show(sheet, **showing)
 
 
 def derive(
-    context: typer.Context,
+    workspace: o.Folder,
     fluid: o.FluidName,
     save: Annotated[bool, o.option("--save", help="Write them into the datasets.")] = False,
     published: o.Published = False,
-    json: o.Json = False,
-    format: o.Format = None,
-    output: o.Output = None,
-    workspace: o.WorkspaceOption = None,
+    **showing: Any,
 ) -> None:
     """Regenerate a fluid's derived rows from its current fits."""
     from workbench.api.tables import derive_sheet
 
-    _show(derive_sheet(o.space(context), fluid, save, published), json, format, output)
+    _show(derive_sheet(o.space(workspace), fluid, save, published), **showing)
     if save:
         note([f"the datasets are changed; refit with: workbench fit {fluid} --save"])
 
