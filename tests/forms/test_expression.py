@@ -15,8 +15,9 @@ from numpy.testing import assert_allclose
 
 from workbench.errors import InputError
 from workbench.forms.jet import derivatives
-from workbench.forms.language.expression import parse_equation, parse_expression, python_name
+from workbench.forms.language.expression import parse_equation, parse_expression
 from workbench.forms.language.parser import FUNCTIONS, MAX_DEPTH
+from workbench.forms.language.text import python_name
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 VALUES = {"x": 0.7, "Tc": 1.9, "lambda": -1.3}

@@ -19,7 +19,8 @@ from workbench.fluids.correlation import Correlation
 from workbench.forms.base import Values
 from workbench.forms.eos.goodwin_base import ON_TEMPERATURES, GoodwinEquation
 from workbench.forms.formula import Formula
-from workbench.forms.language.expression import Expression, python_name
+from workbench.forms.language.expression import Expression
+from workbench.forms.language.text import python_name
 from workbench.forms.language.tree import Node
 from workbench.forms.quadrature import NODES, gauss
 from workbench.reporting.document.elements import flattened

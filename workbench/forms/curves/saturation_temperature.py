@@ -6,7 +6,6 @@ exp(−γ/|s − 1|) in Y makes every derivative of T vanish at ρc, where the t
 
 from collections.abc import Sequence
 from math import inf
-from typing import Any
 
 from workbench.forms.base import Form, Limit, Terms
 from workbench.forms.curves.pieces import numbered, require_free_names
@@ -19,7 +18,10 @@ _U = "U = gamma*(1/abs(st - 1) - 1/(abs(s - 1) + 1e-30))"
 _POWERS = "(s^{} - st^{})"
 
 
-def _branch(name: str, equation: str, *, liquid: bool, where: Sequence[str], **fields: Any) -> Form:
+def _branch(
+    name: str, side: str, equation: str, terms: Terms, where: Sequence[str], **defaults: float
+) -> Form:
+    liquid = side == "liquid"
     return formula(
         name,
         equation,
@@ -30,11 +32,13 @@ def _branch(name: str, equation: str, *, liquid: bool, where: Sequence[str], **f
             f"Y = {_Y}",
             *where,
         ],
-        kind=f"{'liquid' if liquid else 'vapor'}_saturation_temperature",
+        kind=f"{side}_saturation_temperature",
+        coefficients=terms if liquid else ("A0", *terms),
+        terms=terms,
+        defaults=defaults,
         limits=(Limit("rho", "rhoc", upper=not liquid),),
         bounds={"gamma": (1e-6, inf)},  # a negative γ loses the critical point
         residual_function="F",
-        **fields,
     )
 
 
@@ -45,14 +49,8 @@ def goodwin_liquid_temperature_1974(name: str, terms: Terms) -> Form:
     U = γ (1/|st − 1| − 1/|s − 1|). NBSIR 74-398, eq. 3-c.
     """
     terms = terms or numbered("B", 1, 2, 3, 4, 5)
-    return _branch(
-        name,
-        f"ln({_Y}) = U + {series(terms, _POWERS)}",
-        liquid=True,
-        where=["F = ln(Y) - U"],
-        terms=terms,
-        defaults={"gamma": 0.5},
-    )
+    equation = f"ln({_Y}) = U + {series(terms, _POWERS)}"
+    return _branch(name, "liquid", equation, terms, ["F = ln(Y) - U"], gamma=0.5)
 
 
 @register
@@ -62,14 +60,8 @@ def goodwin_liquid_temperature_1973(name: str, terms: Terms) -> Form:
     U = γ (1/|st − 1| − 1/|s − 1|); the source's β is γ here. NBSIR 74-398, appendix G.
     """
     terms = terms or numbered("B", 1, 2, 3, 4, 5)
-    return _branch(
-        name,
-        f"ln({_Y}) = U + {series(terms, '((s - 1)^{} - (st - 1)^{})')}",
-        liquid=True,
-        where=["F = ln(Y) - U"],
-        terms=terms,
-        defaults={"gamma": 1 / 3},
-    )
+    equation = f"ln({_Y}) = U + {series(terms, '((s - 1)^{} - (st - 1)^{})')}"
+    return _branch(name, "liquid", equation, terms, ["F = ln(Y) - U"], gamma=1 / 3)
 
 
 @register
@@ -80,15 +72,9 @@ def goodwin_vapor_temperature_1974(name: str, terms: Terms) -> Form:
     """
     terms = terms or numbered("A", "1/3", "2/3", 1, 2, 3, 4, 5)
     require_free_names(name, terms, "A0")
-    return _branch(
-        name,
-        f"ln({_Y}) = U + A0*ln(W) + {series(terms, _POWERS)}",
-        liquid=False,
-        where=["W = ln(1 + epsilon/s)/ln(1 + epsilon/st)", "F = ln(Y) - U"],
-        coefficients=("A0", *terms),
-        terms=terms,
-        defaults={"gamma": 0.5, "epsilon": 0.25},
-    )
+    equation = f"ln({_Y}) = U + A0*ln(W) + {series(terms, _POWERS)}"
+    where = ["W = ln(1 + epsilon/s)/ln(1 + epsilon/st)", "F = ln(Y) - U"]
+    return _branch(name, "vapor", equation, terms, where, gamma=0.5, epsilon=0.25)
 
 
 @register
@@ -99,12 +85,5 @@ def goodwin_vapor_temperature_1973(name: str, terms: Terms) -> Form:
     """
     terms = terms or numbered("A", "1/3", "2/3", 1, "4/3")
     require_free_names(name, terms, "A0")
-    return _branch(
-        name,
-        f"{_Y} = exp(U)*(1 + A0*ln(s/st) + {series(terms, _POWERS)})",
-        liquid=False,
-        where=["F = Y/exp(U)"],
-        coefficients=("A0", *terms),
-        terms=terms,
-        defaults={"gamma": 0.5},
-    )
+    equation = f"{_Y} = exp(U)*(1 + A0*ln(s/st) + {series(terms, _POWERS)})"
+    return _branch(name, "vapor", equation, terms, ["F = Y/exp(U)"], gamma=0.5)

@@ -6,6 +6,10 @@ from workbench.forms.formula import formula, series
 from workbench.forms.registry import register
 
 
+def _virial(name: str, kind: str, equation: str, terms: Terms, **starts: tuple[str, ...]) -> Form:
+    return formula(name, equation, where=["x = T/Tc"], kind=kind, terms=terms, starts=starts)
+
+
 @register
 def virial_series(name: str, terms: Terms) -> Form:
     """Second virial coefficient: B ρc = Σ Bᵢ x^pᵢ, with x = T/Tc.
@@ -13,13 +17,7 @@ def virial_series(name: str, terms: Terms) -> Form:
     Its own exponents are McGlashan's, as in NBSIR 74-398, eq. 4-a.
     """
     terms = terms or numbered("B", 0, -1, -2, -4.5)
-    return formula(
-        name,
-        f"B*rhoc = {series(terms)}",
-        where=["x = T/Tc"],
-        kind="second_virial",
-        terms=terms,
-    )
+    return _virial(name, "second_virial", f"B*rhoc = {series(terms)}", terms)
 
 
 @register
@@ -29,14 +27,8 @@ def goodwin_second_virial(name: str, terms: Terms) -> Form:
     T0 is the Boyle temperature. NBSIR 74-398, appendix E.
     """
     terms = terms or numbered("B", 0, -0.25, -1, -2, -3)
-    return formula(
-        name,
-        f"B*rhoc = (1 - (T0/T)^0.25)*({series(terms)})",
-        where=["x = T/Tc"],
-        kind="second_virial",
-        terms=terms,
-        starts={"T0": ("1.2*xmax", "2*xmax")},
-    )
+    equation = f"B*rhoc = (1 - (T0/T)^0.25)*({series(terms)})"
+    return _virial(name, "second_virial", equation, terms, T0=("1.2*xmax", "2*xmax"))
 
 
 @register
@@ -46,11 +38,5 @@ def goodwin_third_virial(name: str, terms: Terms) -> Form:
     C is zero at T0. NBSIR 74-398, eq. 4-b; NBS Monograph 170, eq. 5b.
     """
     terms = terms or numbered("C", -1, -3, -5)
-    return formula(
-        name,
-        f"C*rhoc^2 = (1 - T0/T)*({series(terms)})",
-        where=["x = T/Tc"],
-        kind="third_virial",
-        terms=terms,
-        starts={"T0": ("0.8*xmin", "1.1*xmin")},
-    )
+    equation = f"C*rhoc^2 = (1 - T0/T)*({series(terms)})"
+    return _virial(name, "third_virial", equation, terms, T0=("0.8*xmin", "1.1*xmin"))

@@ -6,7 +6,6 @@ takes jets and the complex step, and goes on below the triple point as far as th
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -24,26 +23,14 @@ _NEWTON_STEPS = 8
 _EXACT = 1e-14  # relative error in Ts, at which Newton's method has nothing to add
 
 
-def saturation_temperature(rho: Number, liquid: Curve, vapor: Curve, values: Values) -> Number:
-    """Return Ts from equations for Ts(ρ) on the two sides."""
-    return _by_side(rho, liquid, vapor, values, _stated)
-
-
-def inverted_saturation_temperature(
-    rho: Number, liquid: Curve, vapor: Curve, values: Values
+def saturation_temperature(
+    rho: Number, liquid: Curve, vapor: Curve, values: Values, stated: bool
 ) -> Number:
-    """Return Ts from equations for ρ(T) on the two sides, or NaN where they do not reach ρ."""
-    return _by_side(rho, liquid, vapor, values, _inverted)
+    """Return Ts from equations for Ts(ρ) if it is `stated`, or else from equations for ρ(T).
 
-
-def _by_side(
-    rho: Number,
-    liquid: Curve,
-    vapor: Curve,
-    values: Values,
-    side: Callable[[Number, Curve, Number, Number], Number],
-) -> Number:
-    """Evaluate each side on its own rows only, and join the results."""
+    It is NaN where the latter do not reach ρ. Each side is evaluated on its own rows only.
+    """
+    side = _stated if stated else _inverted
     Tc, rhoc = (liquid.values.get(name, values[name]) for name in ("Tc", "rhoc"))
     dense = np.asarray(plain(rho) >= plain(rhoc))
     if dense.all() or not dense.any():

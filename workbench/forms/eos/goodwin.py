@@ -26,9 +26,6 @@ class _Version1974(GoodwinEquation):
         B = values["B0"] + values["B1"] * r + values["B2"] * r * r / (1 + values["beta"] * r * r)
         return B, (s - 1) * (s - values["C0"]) * (values["C1"] + values["C2"] * r)
 
-    def phi(self, T: Number, Ts: Number, values: Values) -> Number:
-        return np.sqrt(T / values["Tc"]) * np.log(T / Ts)
-
     def psi(self, T: Number, Ts: Number, theta: Number, values: Values) -> Number:
         def f(t: Number) -> Number:
             w = values["delta"] * (t / theta - 1)
@@ -51,9 +48,6 @@ class _Version1979(GoodwinEquation):
         r = rho / values["rhoc"]
         B = values["B1"] + values["B2"] * np.exp(values["beta"] * r)
         return B, values["C1"] * (r - 1) * np.exp(-values["gamma"] * np.square(r * r))
-
-    def phi(self, T: Number, Ts: Number, values: Values) -> Number:
-        return np.sqrt(T / values["Tc"]) * np.log(T / Ts)
 
     def psi(self, T: Number, Ts: Number, theta: Number, values: Values) -> Number:
         def f(t: Number) -> Number:

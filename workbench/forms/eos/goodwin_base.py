@@ -18,7 +18,7 @@ from typing import ClassVar
 import numpy as np
 
 from workbench.forms.base import Curve, Form, Upstream, Values
-from workbench.forms.eos.coexistence import inverted_saturation_temperature, saturation_temperature
+from workbench.forms.eos.coexistence import saturation_temperature
 from workbench.forms.jet import Jet, Number, absolute, derivatives, plain, where
 
 ON_DENSITIES = ("vapor_pressure", "liquid_density", "vapor_density")
@@ -43,9 +43,9 @@ class GoodwinEquation(Form):
     def density_functions(self, rho: Number, values: Values) -> tuple[Number, Number]:
         """Return B and C."""
 
-    @abstractmethod
     def phi(self, T: Number, Ts: Number, values: Values) -> Number:
-        """Return Φ."""
+        """Return Φ; by default that of 1974 and 1979."""
+        return np.sqrt(T / values["Tc"]) * np.log(T / Ts)
 
     @abstractmethod
     def psi(self, T: Number, Ts: Number, theta: Number, values: Values) -> Number:
@@ -70,9 +70,8 @@ class GoodwinEquation(Form):
 
     def boundary(self, rho: Number, values: Values, upstream: Upstream) -> Number:
         """Return Ts."""
-        stated = self.needs == ON_TEMPERATURES
-        find = saturation_temperature if stated else inverted_saturation_temperature
-        return find(rho, upstream[self.needs[1]], upstream[self.needs[2]], values)
+        liquid, vapor = (upstream[role] for role in self.needs[1:])
+        return saturation_temperature(rho, liquid, vapor, values, self.needs == ON_TEMPERATURES)
 
     def theta(self, rho: Number, Ts: Number, values: Values) -> Number:
         """Return θ = Ts·exp(−α·|(ρ − ρc)/(ρt − ρc)|³)."""

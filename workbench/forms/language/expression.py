@@ -14,10 +14,8 @@ from workbench.errors import InputError
 from workbench.forms import jet
 from workbench.forms.jet import Jet, Number
 from workbench.forms.language.parser import mistake, parse
-from workbench.forms.language.text import latex, python_name, source
+from workbench.forms.language.text import latex, source
 from workbench.forms.language.tree import Node, affine_names, invert, symbols
-
-__all__ = ["Equation", "Expression", "parse_equation", "parse_expression", "python_name"]
 
 _Program: TypeAlias = Callable[[Mapping[str, Number]], Number]
 
