@@ -1,6 +1,6 @@
 """The errors and the warning that the workbench raises on purpose."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
@@ -27,3 +27,10 @@ def suggest(name: str, known: Iterable[str]) -> str:
     if close:
         return f'did you mean "{by_lower[close[0]]}"?'
     return f"choose from {', '.join(by_lower.values())}" if by_lower else "there are none"
+
+
+def require_known(what: str, name: str, known: Collection[str], place: str = "") -> None:
+    """Refuse a name that is not one of `known`, with a suggestion."""
+    if name not in known:
+        problem = f'unknown {what} "{name}"; {suggest(str(name), known)}'
+        raise InputError(f"{place}: {problem}" if place else problem)

@@ -17,7 +17,7 @@ from workbench.fitting.judging.coverage import UNSETTLED
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.uncertainty import covariance_root, propagate
 from workbench.fluids.fluid import Fluid, describe_flags
-from workbench.fluids.states import states
+from workbench.fluids.states import Columns, states
 from workbench.recipes.fluid_info import FluidInfo
 from workbench.reporting.tables import render_columns
 from workbench.workspace import standing
@@ -25,8 +25,6 @@ from workbench.workspace.folder import Workspace
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Columns = dict[str, NDArray[Any]]
 
 
 @dataclass(frozen=True)
@@ -66,7 +64,7 @@ def _header(name: str) -> str:
 
 def provenance(fit: Fit) -> list[str]:
     """Warn if a standing fit is in doubt, and return a note of which coefficients it has."""
-    warn(standing.doubts(fit), fit.name)
+    warn(fit.doubts, fit.name)
     origin = "the saved refit" if fit.origin == "saved" else "the published coefficients"
     return [f"From {origin} of {fit.name}; temperature scale {fit.recipe.fluid.scale_text}."]
 
@@ -79,7 +77,7 @@ def fluid_with_notes(
     fit = standing.current(space, name, published=published)
     fluid, notes = standing.load_fluid(space, name, published=published, also=also), provenance(fit)
     for part in standing.saved_parts(space, fluid, published=published, also=also):
-        warn(standing.doubts(part), part.name)
+        warn(part.doubts, part.name)
         notes.append(f"With the saved refit of {part.name}.")
     return fit, fluid, notes
 

@@ -208,5 +208,5 @@ def _refitted(space: Workspace, fit: Fit, together: Sequence[str] | set[str] = (
 
 def _standing(space: Workspace, name: str, published: bool) -> Result:
     result = Result(standing.current(space, name, published=published), space)
-    warn(standing.doubts(result._fit), name)
+    warn(result._fit.doubts, name)
     return result

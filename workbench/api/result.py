@@ -11,7 +11,7 @@ from workbench.api.arguments import warn, whole
 from workbench.api.prediction import Prediction, Values, predict
 from workbench.api.resampled import Resampled
 from workbench.errors import InputError
-from workbench.exchange import format_named
+from workbench.exchange import export
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.resampling import bootstrap, validate
 from workbench.fluids.correlation import Correlation
@@ -185,7 +185,7 @@ class Result:
 
     def export(self, to: str) -> str:
         """Return a standalone "python" module, "thermo" arguments or a "coolprop" fluid file."""
-        return format_named(to).write(self._fit)
+        return export(self._fit, to)
 
     def save(self) -> None:
         """Keep the fit in its workspace, where reports and dependent fits will then find it."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.api.arguments import Folder, numbers, text, warn
 from workbench.api.evaluation import Sheet, fluid_with_notes
-from workbench.errors import InputError, suggest
+from workbench.errors import InputError, require_known
 from workbench.fitting.judging.scores import percent, summarise
 from workbench.fluids import consistency, tables
 from workbench.fluids.fluid import Fluid, describe_flags
@@ -76,8 +76,7 @@ def table_sheet(
     space: Workspace, name: str, kind: str, given: dict[str, Any], published: bool
 ) -> Sheet:
     """Return `table` with its title and notes."""
-    if kind not in _TABLES:
-        raise InputError(f'unknown table "{kind}"; {suggest(kind, _TABLES)}')
+    require_known("table", kind, _TABLES)
     function, held, grids = _TABLES[kind]
     fluid, sheet = _fluid(space, name, published)
     mass = sheet.fluid.molar_mass
@@ -96,8 +95,7 @@ def table_sheet(
 
 def check_sheet(space: Workspace, name: str, test: str, published: bool) -> Sheet:
     """Return `check` with its title and notes."""
-    if test not in TESTS:
-        raise InputError(f'unknown test "{test}"; {suggest(test, TESTS)}')
+    require_known("test", test, TESTS)
     fluid, sheet = _fluid(space, name, published)
     heats = space.dataset(fluid.name, "heat_of_vaporization").columns
     if test == "loop":

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -36,7 +35,7 @@ def read(source: Source, options: ReadOptions = _NO_OPTIONS) -> Reading:
 
     There is a table for each compound and kind. Only a ThermoML file can give none.
     """
-    return _read(source, options, None, lambda grid, stem: _tables(grid, stem, options))
+    return _read(source, options, None)
 
 
 def read_columns(
@@ -47,7 +46,7 @@ def read_columns(
     A known quantity with a unit goes to SI under the quantity's name. Others stay as they are.
     """
     symbols = frozenset(names)
-    reading = _read(source, options, symbols, partial(_columns, options=options, names=symbols))
+    reading = _read(source, options, symbols)
     most = max((len(symbols & table.columns.keys()) for table in reading.tables), default=0)
     tables = [table for table in reading.tables if len(symbols & table.columns.keys()) == most]
     if len(tables) != 1:
@@ -60,20 +59,15 @@ def read_columns(
     return replace(tables[0], kind="columns", notices=notices)
 
 
-def _read(
-    source: Source,
-    options: ReadOptions,
-    names: frozenset[str] | None,
-    build: Callable[[Grid, str], Reading],
-) -> Reading:
+def _read(source: Source, options: ReadOptions, names: frozenset[str] | None) -> Reading:
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "columns") or not hasattr(source, "index"):
             raise InputError(f"data must be a path or a DataFrame, not {type(source).__name__}")
-        return build(frame_grid(source, options), FRAME)
+        return _tables(frame_grid(source, options), FRAME, options, names)
     path = Path(source)
     raw = load(path, path.name)
     if is_workbook(raw):
-        return _workbook(raw, path, options, names, build)
+        return _workbook(raw, path, options, names)
     declared = re.match(rb"<\?xml[^>]{0,100}encoding=[\"']([\w-]+)", raw)
     encoding = declared[1].decode() if declared and b"utf" not in declared[1].lower() else None
     text, notices = decode(raw, path.name, options.encoding or encoding)
@@ -86,15 +80,11 @@ def _read(
         return replace(reading, tables=tuple(tables))
     grid = text_grid(text, path.name, options, names)
     del text
-    return build(replace(grid, notices=notices + grid.notices), path.stem)
+    return _tables(replace(grid, notices=notices + grid.notices), path.stem, options, names)
 
 
 def _workbook(
-    raw: bytes,
-    path: Path,
-    options: ReadOptions,
-    names: frozenset[str] | None,
-    build: Callable[[Grid, str], Reading],
+    raw: bytes, path: Path, options: ReadOptions, names: frozenset[str] | None
 ) -> Reading:
     """Read every sheet. One that holds no table for us is listed, unless none does."""
     tables: list[Table] = []
@@ -103,7 +93,7 @@ def _workbook(
     for title, rows in sheets(raw, path.name, options.sheet):
         source = f'{path.name}, sheet "{title}"'
         try:
-            reading = build(sheet_grid(rows, source, options, names), path.stem)
+            reading = _tables(sheet_grid(rows, source, options, names), path.stem, options, names)
         except (NotATableError, MolarMassError) as error:
             errors.append(error)
             skipped.append(Skipped(source, reason(error, source)))
@@ -119,8 +109,10 @@ def _workbook(
     raise InputError(f"{path.name} has no sheet that can be read{':' * bool(errors)}{listing}")
 
 
-def _tables(grid: Grid, stem: str, options: ReadOptions) -> Reading:
-    return assemble(parse(grid, options), options, stem)
+def _tables(grid: Grid, stem: str, options: ReadOptions, names: frozenset[str] | None) -> Reading:
+    if names is None:
+        return assemble(parse(grid, options), options, stem)
+    return _columns(grid, stem, options, names)
 
 
 def _columns(grid: Grid, stem: str, options: ReadOptions, names: frozenset[str]) -> Reading:

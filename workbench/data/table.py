@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -75,11 +75,13 @@ class Table:
             return self
         keep = np.ones(len(self), dtype=bool)
         keep[list(reasons)] = False
-        source, line, author_id = (self.columns[name] for name in ("source", "line", "author_id"))
-        rows = [
-            SetAside(source[i], int(line[i]), author_id[i], reasons[i]) for i in sorted(reasons)
-        ]
+        rows = [self.place(i, reasons[i]) for i in sorted(reasons)]
         return replace(self.take(keep), set_aside=(*self.set_aside, *rows))
+
+    def place(self, row: int, reason: str) -> SetAside:
+        """Name a row."""
+        source, line = self.columns["source"][row], int(self.columns["line"][row])
+        return SetAside(source, line, self.columns["author_id"][row], reason)
 
     def to_frame(self) -> pd.DataFrame:
         """Return the rows in SI, under the headers that a file would have, such as `T [K]`."""
@@ -125,6 +127,21 @@ def make_table(
     return Table(kind, columns)
 
 
+def end_to_end(
+    parts: Sequence[Mapping[str, NDArray[Any]]], names: Iterable[str]
+) -> dict[str, NDArray[Any]]:
+    """Join the columns of these names. One that a part lacks is blank there."""
+    columns, sizes = {}, [len(next(iter(part.values()))) for part in parts]
+    for name in names:
+        is_text = any(part[name].dtype.kind in "OU" for part in parts if name in part)
+        blank = np.array("", dtype=object) if is_text else np.nan
+        pieces = [
+            part.get(name, np.broadcast_to(blank, n)) for part, n in zip(parts, sizes, strict=True)
+        ]
+        columns[name] = np.concatenate(pieces)
+    return columns
+
+
 def concat(tables: Iterable[Table]) -> Table:
     """Join tables end to end. A column that one lacks is blank there; the first one's facts win."""
     parts = list(tables)
@@ -132,22 +149,10 @@ def concat(tables: Iterable[Table]) -> Table:
         raise InputError("there are no tables to join")
     if len(parts) == 1:
         return parts[0]
-    columns = {}
-    for name, sample in {
-        name: data for part in parts for name, data in part.columns.items()
-    }.items():
-        blank = "" if sample.dtype.kind in "OU" else np.nan
-        columns[name] = np.concatenate(
-            [
-                part.columns[name]
-                if name in part.columns
-                else np.full(len(part), blank, dtype=object if blank == "" else float)
-                for part in parts
-            ]
-        )
+    names = dict.fromkeys(name for part in parts for name in part.columns)
     return replace(
         parts[0],
-        columns=columns,
+        columns=end_to_end([part.columns for part in parts], names),
         units={name: text for part in reversed(parts) for name, text in part.units.items()},
         fluid=next((part.fluid for part in parts if part.fluid), None),
         molar_mass=next((part.molar_mass for part in parts if part.molar_mass), None),

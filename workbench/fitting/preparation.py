@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from workbench.data import Table
-from workbench.errors import InputError, suggest
+from workbench.errors import InputError, require_known, suggest
 from workbench.fitting.comparing.blocks import (
     Block,
     make_block,
@@ -39,12 +39,8 @@ class Options:
     max_evaluations: int | None = None
 
     def __post_init__(self) -> None:
-        for what, value, known in (
-            ("method", self.method, METHODS),
-            ("loss", self.loss or "linear", LOSSES),
-        ):
-            if value not in known:
-                raise InputError(f'unknown {what} "{value}"; {suggest(str(value), known)}')
+        require_known("method", self.method, METHODS)
+        require_known("loss", self.loss or "linear", LOSSES)
         for author, factor in self.weights.items():
             if not (isinstance(factor, int | float) and 0 <= factor < math.inf):
                 raise InputError(f'the weight of "{author}" must be a number, 0 or more: {factor}')
@@ -137,9 +133,8 @@ def gather(
         compared = comparison or family.comparison(recipe, model, spec)
         block = make_block(spec, parts, model, compared, varied)
         if moved:  # a printed Y or F holds only for the constants that it was computed with
-            kept = {
-                k: v for k, v in block.table.columns.items() if k != model.form.residual_function
-            }
+            kept = dict(block.table.columns)
+            kept.pop(model.form.residual_function, None)
             block = replace(block, table=replace(block.table, columns=kept))
         blocks.append(weigh_authors(weigh_authors(block, spec.weights), weights))
     return family.guided(blocks, model)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -84,7 +84,8 @@ class Correlation:
             return self.conversion("P")[0] ** of_P * self.conversion("rho")[0] ** of_rho, 0.0
         if quantity not in self.units:
             return 1.0, 0.0
-        return _conversion(self.units[quantity], quantity, self.values.get("molar_mass"))
+        parsed = unit(self.units[quantity], quantity, self.values.get("molar_mass"))
+        return parsed.factor, parsed.offset
 
     @cached_property
     def local(self) -> Values:
@@ -106,9 +107,3 @@ class Correlation:
             factor, offset = self.conversion(name)
             local[name] = (state[name] - offset) / factor
         return local
-
-
-@lru_cache(maxsize=256)
-def _conversion(text: str, quantity: str, molar_mass: float | None) -> tuple[float, float]:
-    parsed = unit(text, quantity, molar_mass)
-    return parsed.factor, float(parsed.to_si(0.0))

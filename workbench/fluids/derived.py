@@ -13,16 +13,14 @@ from typing import Any
 import numpy as np
 
 from workbench.catalog import kind_of
-from workbench.errors import InputError
+from workbench.errors import InputError, require_known
 from workbench.fluids.caloric import across_the_dome, expansion_heat
 from workbench.fluids.correlation import Correlation
 from workbench.fluids.eos import eos_of
 from workbench.fluids.fluid import Fluid
 from workbench.fluids.roots import Array, rising_root
 from workbench.fluids.route import (
-    allow_keys,
     amount,
-    choice,
     find_parts,
     named_parts,
     require_keys,
@@ -84,10 +82,12 @@ def derived_parts(spec: Mapping[str, Any]) -> list[str]:
 
 def _method(spec: Mapping[str, Any]) -> _Method:
     require_keys(spec, ("dataset", "author_id", "method"), "an entry", _PLACE)
-    name = choice(spec, "method", _METHODS, _PLACE)
+    name = str(spec["method"])
+    require_known("method", name, _METHODS, _PLACE)
     method, amounts = _METHODS[name], [key for key, _ in _METHODS[name].amounts]
     keys = ("dataset", "author_id", "method", *method.roles, *method.optional, *amounts)
-    allow_keys(spec, keys, _PLACE)
+    for key in spec:
+        require_known("key", key, keys, _PLACE)
     require_keys(spec, amounts, f'the method "{name}"', _PLACE)
     if not isinstance(spec["author_id"], str):
         raise InputError(f'{_PLACE}: write author_id in quotes, as "{spec["author_id"]}"')

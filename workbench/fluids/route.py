@@ -8,7 +8,7 @@ from typing import Any
 
 from workbench.catalog import KINDS
 from workbench.data import parse_value
-from workbench.errors import InputError, suggest
+from workbench.errors import InputError, require_known
 from workbench.fluids.correlation import Correlation
 
 # The roles that correlations can fill. Each is also the kind of its dataset.
@@ -59,8 +59,10 @@ def parse_route(
     route: Mapping[str, Any], parts: Mapping[str, Correlation], molar_mass: float | None, place: str
 ) -> Route:
     """Check a [route] table, and join it with the correlations that it names."""
-    allow_keys(route, ("method", *ROLES, *_AMOUNTS), place)
-    method = choice(route, "method", _METHODS, place, "isotherm")
+    for key in route:
+        require_known("key", key, ("method", *ROLES, *_AMOUNTS), place)
+    method = str(route.get("method", "isotherm"))
+    require_known("method", method, _METHODS, place)
     require_keys(route, _METHODS[method], f'the method "{method}"', place)
     for pair in _PAIRS:
         for key in set(pair) & route.keys():
@@ -73,27 +75,10 @@ def parse_route(
     return Route(method, find_parts(route, ROLES, parts, place), **amounts)
 
 
-def allow_keys(table: Mapping[str, Any], keys: Collection[str], place: str) -> None:
-    """Refuse a key that is not one of `keys`."""
-    for key in table:
-        if key not in keys:
-            raise InputError(f'{place}: unknown key "{key}"; {suggest(key, keys)}')
-
-
 def require_keys(table: Mapping[str, Any], keys: Collection[str], user: str, place: str) -> None:
     """Refuse a table that lacks one of `keys`."""
     if missing := [key for key in keys if key not in table]:
         raise InputError(f"{place}: {user} needs {', '.join(missing)}; add it to the table")
-
-
-def choice(
-    table: Mapping[str, Any], key: str, known: Collection[str], place: str, default: str = ""
-) -> str:
-    """Return the text under `key`, which must be one of `known`."""
-    value = str(table.get(key, default))
-    if value not in known:
-        raise InputError(f'{place}: unknown {key} "{value}"; {suggest(value, known)}')
-    return value
 
 
 def amount(

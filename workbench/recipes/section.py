@@ -12,7 +12,7 @@ from typing import Any
 
 from workbench.catalog import SI_UNITS
 from workbench.data import parse_value
-from workbench.errors import InputError, suggest
+from workbench.errors import InputError, require_known, suggest
 
 FORMAT = 1
 
@@ -159,8 +159,7 @@ class Amounts:
     def one(self, value: object, quantity: str, per: tuple[str, int] | None = None) -> Amount:
         """Return one value of `quantity`, or of its derivative."""
         if isinstance(value, str) and value.isidentifier():
-            if value not in self.constants:
-                raise InputError(f'unknown constant "{value}"; {suggest(value, self.constants)}')
+            require_known("constant", value, self.constants)
             return value
         if isinstance(value, bool) or not isinstance(value, int | float | str):
             raise InputError(f"{str(value)[:40]} is not a value of {quantity}")

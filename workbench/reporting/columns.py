@@ -10,12 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.catalog import SI_UNITS
-from workbench.data.table import STANDARD_COLUMNS, text_column
+from workbench.data.table import STANDARD_COLUMNS, end_to_end, text_column
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import AuthorSummary, Score, Summary, percent
+from workbench.fluids.states import Columns
 from workbench.reporting.laboratory import reference, resolve_author, rows_by
-
-Columns = dict[str, NDArray[Any]]
 
 _STATISTICS = [field.name for field in fields(Summary) if field.name != "n"]
 
@@ -63,21 +62,7 @@ def stacked(parts: Sequence[Mapping[str, NDArray[Any]]]) -> Columns:
                 position = order.index(name)
             else:
                 order.insert(position, name)
-    sizes = [len(next(iter(part.values()))) for part in parts]
-    columns = {}
-    for name in order:
-        is_text = any(part[name].dtype.kind in "OU" for part in parts if name in part)
-        columns[name] = np.concatenate(
-            [
-                part[name]
-                if name in part
-                else text_column("", n)
-                if is_text
-                else np.full(n, np.nan)
-                for part, n in zip(parts, sizes, strict=True)
-            ]
-        )
-    return columns
+    return end_to_end(parts, order)
 
 
 def conditions(score: Score) -> list[str]:

@@ -53,9 +53,9 @@ def deviation_style(deviations: ArrayLike, least: int = 3) -> str:
     return f".{decimals}f" if decimals <= 7 else ".1e"
 
 
-def percent_cells(values: Sequence[float | None], blank: str = "-") -> list[str]:
+def percent_cells(values: Sequence[float | None]) -> list[str]:
     """Format statistics in per cent alike."""
-    return cells(values, deviation_style([x for x in values if x is not None]), blank)
+    return cells(values, deviation_style([x for x in values if x is not None]), "-")
 
 
 def percent_text(value: float | None) -> str:

@@ -99,13 +99,13 @@ def reference(fit: Fit, score: Score, summary: AuthorSummary) -> Author:
 
 def _known(fit: Fit, score: Score) -> list[tuple[str, str]]:
     """Return the ID and name of each author of a dataset."""
-    pairs = {summary.author_id: summary.author for summary in score.authors}
-    others = []
+    pairs = [(summary.author_id, summary.author) for summary in score.authors]
+    scored = {author_id for author_id, _ in pairs}
     for author_id in dict.fromkeys(row.author_id for row in score.table.set_aside):
-        if author_id not in pairs:
+        if author_id not in scored:
             listed = fit.setup.authors.get((score.block.spec.dataset, author_id))
-            others.append((author_id, listed.author if listed else ""))
-    return [(summary.author_id, summary.author) for summary in score.authors] + others
+            pairs.append((author_id, listed.author if listed else ""))
+    return pairs
 
 
 def _ids(fit: Fit, score: Score, author: str) -> set[str]:

@@ -4,25 +4,22 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.data import SetAside
 from workbench.fitting.judging.fit import WEIGHT_CONVENTION, Fit
 from workbench.fitting.judging.printed import Recomputed, published_statistics
 from workbench.fitting.judging.scores import AuthorSummary, Score
+from workbench.fitting.resampling import HeldOut
 from workbench.recipes.equations import describe_form
 from workbench.reporting.columns import conditions, point_columns, span
 from workbench.reporting.equations import equation_text
 from workbench.reporting.laboratory import listed_by, reference, resolve_author, summaries_by
-
-if TYPE_CHECKING:
-    from workbench.fitting.resampling import HeldOut
-    from workbench.workspace.changes import Change
+from workbench.workspace.changes import Change
 
 Record = dict[str, Any]
 
@@ -69,15 +66,15 @@ def fit_record(
         "constraints": [asdict(check) for check in fit.checks],
         "authors": datasets[0]["authors"],
         "printed": [_printed(line) for line in published_statistics(fit)],
-        "excluded": _listed(listed_by(fit, fit.excluded, author)),
-        "outliers": _listed(listed_by(fit, fit.outliers, author)),
+        "excluded": [vars(row) for row in listed_by(fit, fit.excluded, author)],
+        "outliers": [vars(row) for row in listed_by(fit, fit.outliers, author)],
         "warnings": [*fit.warnings, *(change.warnings if change else ())],
         "notices": fit.notices,
     }
     if len(datasets) > 1:
         record["datasets"] = datasets
     if change:
-        record["changes"] = _changes(change)
+        record["changes"] = asdict(change)
     record = {key: _plain(value) for key, value in record.items()}
     if points:
         columns = point_columns(fit, author)
@@ -88,18 +85,16 @@ def fit_record(
 
 def held_out_record(held: HeldOut) -> Record:
     """Return one author's statistics against a fit made without them, and `included` in it."""
-    record: Record = _plain(
-        {
-            "author": held.author,
-            "author_id": held.author_id,
-            "kind": held.kind,
-            **asdict(held.summary),
-            "fitted": held.fitted,
-            "included": asdict(held.included),
-            "problem": held.problem or None,
-        }
-    )
-    return record
+    record = {
+        "author": held.author,
+        "author_id": held.author_id,
+        "kind": held.kind,
+        **asdict(held.summary),
+        "fitted": held.fitted,
+        "included": asdict(held.included),
+        "problem": held.problem or None,
+    }
+    return {key: _plain(value) for key, value in record.items()}
 
 
 def row_records(columns: Mapping[str, NDArray[Any]]) -> list[Record]:
@@ -201,21 +196,4 @@ def _printed(line: Recomputed) -> Record:
         "n": line.n,
         "recomputed": line.value,
         "note": statistic.note,
-    }
-
-
-def _listed(rows: Sequence[SetAside]) -> list[Record]:
-    return [dict(vars(row)) for row in rows]
-
-
-def _changes(change: Change) -> Record:
-    return {
-        "baseline": change.baseline,
-        "before": asdict(change.before),
-        "after": asdict(change.after),
-        "coefficients": [asdict(entry) for entry in change.coefficients],
-        "authors": [asdict(entry) for entry in change.authors],
-        "largest_move": asdict(change.move) if change.move else None,
-        "outdated": change.outdated,
-        "warnings": change.warnings,
     }

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from workbench._version import __version__
+from workbench.errors import require_known
 from workbench.fitting.judging.fit import Fit
 from workbench.reporting.columns import point_columns, stacked
 from workbench.reporting.digits import percent_cells
@@ -18,7 +19,7 @@ from workbench.reporting.document.elements import (
     Paragraph,
     Part,
 )
-from workbench.reporting.document.formats import check_format, render
+from workbench.reporting.document.formats import FORMATS, render
 from workbench.reporting.laboratory import has_rows, resolve_author, summaries_by
 from workbench.reporting.records import fit_record, to_json
 from workbench.reporting.sections import author_sections, fit_sections, point_sections
@@ -35,7 +36,7 @@ def render_report(
     title: str | None = None,
 ) -> str:
     """Return the report. `author`, an ID or a name, narrows it to one laboratory's rows."""
-    check_format(format)
+    require_known("format", format, FORMATS)
     author, skipped = resolve_author(fits, author), skipped or {}
     fits = [fit for fit in fits if has_rows(fit, author)]
     if format == "csv":

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import Score, Summary
+from workbench.fitting.resampling import Bootstrap, HeldOut
 from workbench.reporting.digits import cells, percent_cells, percent_text
 from workbench.reporting.display import symbol
 from workbench.reporting.document.as_html import to_fragment
@@ -30,10 +30,7 @@ from workbench.reporting.sections.author_sections import (
     name_columns,
     statistic_columns,
 )
-
-if TYPE_CHECKING:
-    from workbench.fitting.resampling import Bootstrap, HeldOut
-    from workbench.workspace.changes import Change
+from workbench.workspace.changes import Change
 
 
 def fits_overview(
@@ -169,8 +166,8 @@ def _changed(change: Change) -> list[Part]:
         return " to ".join(percent_text(getattr(x, key)) for x in (change.before, change.after))
 
     facts = [("RMS", pair("rms_percent")), ("Weighted RMS", pair("weighted_rms_percent"))]
-    if change.move:
-        facts.append(("Largest move", str(change.move)))
+    if change.largest_move:
+        facts.append(("Largest move", str(change.largest_move)))
     if change.outdated:
         facts.append(("Out of date", f"{', '.join(change.outdated)}, once this fit is saved"))
     blocks: list[Part] = [Heading(f"What changed from the {change.baseline} fit", 2), Facts(facts)]

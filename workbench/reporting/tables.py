@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from workbench.catalog import SI_UNITS
 from workbench.data.table import si_header
-from workbench.errors import InputError
+from workbench.errors import InputError, require_known
 from workbench.reporting.digits import cells, style_of
 from workbench.reporting.display import Display
 from workbench.reporting.document.as_csv import to_csv
 from workbench.reporting.document.elements import Column, Heading, Listing, Part
-from workbench.reporting.document.formats import check_format, render
+from workbench.reporting.document.formats import FORMATS, render
 from workbench.reporting.records import row_records, to_json
 
 MOST_ROWS = 10_000
@@ -33,7 +33,7 @@ def render_columns(
     notes: Sequence[str] = (),
 ) -> str:
     """Return a table: in `units` for people, and in SI, without title or notes, as CSV and JSON."""
-    check_format(format)
+    require_known("format", format, FORMATS)
     arrays = {name: np.atleast_1d(values) for name, values in columns.items()}
     sizes = {len(values) for values in arrays.values()}
     if len(sizes) > 1:

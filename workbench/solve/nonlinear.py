@@ -7,7 +7,7 @@ from math import inf
 
 import numpy as np
 
-from workbench.errors import FitError, InputError, suggest
+from workbench.errors import FitError, InputError, require_known
 from workbench.solve.active_set import minimise
 from workbench.solve.descent import Descent, Outcome
 from workbench.solve.direct import compress, norm
@@ -34,8 +34,7 @@ def solve(
     estimated from the median residual. Raises FitError if the model has no value at the start, or
     if the constraints cannot be met.
     """
-    if loss not in LOSSES:
-        raise InputError(f'unknown loss "{loss}"; {suggest(loss, LOSSES)}')
+    require_known("loss", loss, LOSSES)
     if scale is not None and not 0 < scale < inf:
         raise InputError(f"the scale of a robust loss must be positive, not {scale}")
     with np.errstate(all="ignore"):  # a trial step may overflow; it is then rejected

@@ -63,14 +63,17 @@ class Move:
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """A refit against the `baseline`, "published" or "saved", on the refit's rows."""
+    """A refit against the `baseline`, "published" or "saved", on the refit's rows.
+
+    Its fields are the keys of its JSON.
+    """
 
     baseline: str
     before: Summary
     after: Summary
     coefficients: list[CoefficientChange]
     authors: list[AuthorChange]
-    move: Move | None
+    largest_move: Move | None
     outdated: list[str]  # the fits that stand on this one, and are out of date once it is saved
     warnings: list[str]
 
@@ -107,7 +110,7 @@ def changes(workspace: Workspace, fit: Fit) -> Change | None:
         after=after.summary,
         coefficients=coefficients,
         authors=authors,
-        move=_largest_move(fit, old, _places(fit)),
+        largest_move=_largest_move(fit, old, _places(fit)),
         outdated=dependents(workspace, fit.model),
         warnings=_drag(fit, new),
     )

@@ -15,7 +15,7 @@ import numpy as np
 
 from workbench.catalog import KINDS, kind_of, record_of
 from workbench.data import Author, Table, make_table, read_authors, read_dataset
-from workbench.errors import InputError, suggest
+from workbench.errors import InputError, require_known, suggest
 from workbench.fluids.correlation import Correlation
 from workbench.recipes.fluid_info import FluidInfo, parse_fluid
 from workbench.recipes.models import build_model, stated_range
@@ -110,8 +110,7 @@ class Workspace:
             known = self.names(fluid)
             if name == fluid:
                 raise InputError(f"name one correlation of {fluid}; {suggest('', known)}")
-            if name not in known:
-                raise InputError(f'unknown correlation "{name}"; {suggest(name, known)}')
+            require_known("correlation", name, known)
             recipe = parse_recipe(name, self._toml(f"fits/{name}.toml"), self.fluid(fluid))
             for other in recipe.depends_on:
                 if other not in known:
@@ -232,14 +231,8 @@ def _rank(name: str) -> int:
 
 
 def _with_authors(table: Table, dataset: str, authors: Mapping[tuple[str, str], Author]) -> Table:
-    columns = dict(table.columns)
-    ids = columns["author_id"].tolist()
+    ids, names, origins = (table.columns[key].tolist() for key in ("author_id", "author", "origin"))
     known = {key: authors.get((dataset, key), Author(dataset, key)) for key in set(ids)}
-    for name, fallback in (("author", True), ("origin", False)):
-        listed = {key: getattr(author, name) for key, author in known.items()}
-        merged = [
-            (listed[key] or own or key) if fallback else (own or listed[key])
-            for key, own in zip(ids, columns[name].tolist(), strict=True)
-        ]
-        columns[name] = np.array(merged, dtype=object)
-    return replace(table, columns=columns)
+    names = [known[key].author or own or key for key, own in zip(ids, names, strict=True)]
+    origins = [own or known[key].origin for key, own in zip(ids, origins, strict=True)]
+    return table.with_columns(author=np.array(names, object), origin=np.array(origins, object))

@@ -115,8 +115,7 @@ def set_up(
         new = [_named(table, own[0]) for table in options.data if takes and table.kind == spec.kind]
         tables.append((*own, *new))
     setup = prepare(recipe, upstream, tables, options)
-    authors = workspace.authors(recipe.fluid.name)
-    return replace(setup, authors=authors)
+    return replace(setup, authors=workspace.authors(recipe.fluid.name))
 
 
 def unused_tables(data: Sequence[Table], setups: Sequence[Setup]) -> list[str]:

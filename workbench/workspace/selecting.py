@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from workbench.errors import InputError
-from workbench.fitting.judging.fit import Fit
 from workbench.fitting.preparation import Options
 from workbench.fitting.selection.search import Selected, choose
-from workbench.recipes.recipe import Recipe
 from workbench.recipes.section import Section
 from workbench.workspace.files import read_text, write_text
 from workbench.workspace.folder import Workspace
@@ -24,19 +21,12 @@ def select(
     *,
     seed: int = 0,
     progress: bool = False,
-    options: Options | None = None,
 ) -> Selected:
     """Return the choice for FLUID/NAME."""
-    recipe, given = workspace.recipe(name), options or Options()
-    if given.method != "direct" or seed < 0:
+    recipe = workspace.recipe(name)
+    if seed < 0:
         raise InputError("a selection needs the direct method, and a seed that is not negative")
-
-    def fit(trial: Recipe) -> Fit:
-        own = recipe.form.terms if recipe.form and trial is not recipe else ()
-        start = {key: x for key, x in given.start.items() if key not in own}
-        return refit_recipe(workspace, trial, replace(given, start=start))
-
-    return choose(recipe, fit, terms, seed, progress)
+    return choose(recipe, lambda x: refit_recipe(workspace, x, Options()), terms, seed, progress)
 
 
 def save_selection(workspace: Workspace, selected: Selected) -> None:

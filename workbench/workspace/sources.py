@@ -55,7 +55,7 @@ def read_for(
         reading = read(source, given)
         label = FRAME if hasattr(source, "columns") else str(source)
         first, *rest = _one_compound(reading, label, options, fluid, new or not fluid.name)
-        notices = [f"skipped {item.where}: {item.reason}" for item in reading.skipped]
+        notices = [f"skipped {item}" for item in reading.skipped]
         if len(reading.tables) > 1 + len(rest):
             notices.append(f"{label}: only the tables of {first.fluid} are taken")
         tables += [replace(first, notices=(*first.notices, *notices)) if notices else first, *rest]
@@ -70,7 +70,7 @@ def _one_compound(
 ) -> list[Table]:
     tables = list(reading.tables)
     if not tables:
-        reasons = "".join(f"; {item.where}: {item.reason}" for item in reading.skipped[:5])
+        reasons = "".join(f"; {item}" for item in reading.skipped[:5])
         raise InputError(f"{label}: it holds no table of a pure fluid that can be used{reasons}")
     names = list(dict.fromkeys(table.fluid for table in tables if table.fluid))
     matching = [name for name in names if fluid.name and is_named(fluid, name)]

@@ -97,14 +97,6 @@ def saved_parts(
     return [current(workspace, name) for name in names if workspace.saved_path(name).exists()]
 
 
-def doubts(fit: Fit) -> list[str]:
-    """Return what anyone who uses a standing fit must be told, short of scoring its data."""
-    found = [f"out of date (stale): {reason}" for reason in fit.stale]
-    if fit.solved and fit.solved.undetermined:
-        found.append(f"{', '.join(fit.solved.undetermined)} are undetermined by the data")
-    return found
-
-
 def is_surface(recipe: Recipe) -> bool:
     """Say whether a recipe is that of an equation of state."""
     form = recipe.form

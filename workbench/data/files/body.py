@@ -65,6 +65,7 @@ def collect(
     if body.short:
         notices.append(f"{source}, {name_lines(body.short)}: the last cells are taken as blank")
     footer = [line for line, _, _ in pending[end:]]
+    skipped = Skipped(f"{source}, {name_lines(footer)}", "text or a summary under the table")
     return Grid(
         source,
         tuple(headers),
@@ -73,9 +74,7 @@ def collect(
         header_line,
         delimiter,
         tuple(notices),
-        (Skipped(f"{source}, {name_lines(footer)}", "text or a summary under the table"),)
-        if footer
-        else (),
+        (skipped,) if footer else (),
     )
 
 

@@ -29,11 +29,8 @@ def load(path: Path, label: str) -> bytes:
         size = path.stat().st_size
         with path.open("rb") as file:
             # A pipe has no size to go by, so it is read up to the limit.
-            raw = (
-                b""
-                if size > limits.MAX_FILE_BYTES
-                else file.read(size or limits.MAX_FILE_BYTES + 1)
-            )
+            too_large = size > limits.MAX_FILE_BYTES
+            raw = b"" if too_large else file.read(size or limits.MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file; check the name and the folder") from None
     except IsADirectoryError:

@@ -21,7 +21,6 @@ from workbench.exchange.python.trace import literal
 from workbench.fitting.comparing.blocks import limits_of
 from workbench.fitting.judging.fit import Fit
 from workbench.fluids.constants import DIMENSIONS
-from workbench.workspace.standing import doubts
 
 _MODULE_NAMES = ("warnings", "R", "MOLAR_MASS", "TEMPERATURE_SCALE", "RANGE", *dir(builtins))
 _ORIGINS = {"published": "the published coefficients", "saved": "a saved refit", "refit": "a refit"}
@@ -94,7 +93,7 @@ def _description(fit: Fit, name: str) -> str:
         f"Temperature scale: {fit.recipe.fluid.scale_text}",
         f"Gas constant: {literal(model.values['R'])} J/(mol K)",
         f"Molar mass: {f'{literal(mass)} kg/mol' if mass else 'not stated'}",
-        *(f"Warning: {doubt}" for doubt in doubts(fit)),
+        *(f"Warning: {doubt}" for doubt in fit.doubts),
         "",
         "Arguments and results are in molar SI; a column that had no unit is taken as it was. "
         "Arrays work if numpy is installed. Outside the range there is a warning, and where the "

@@ -77,7 +77,6 @@ class Comparison:
         return {}
 
 
-@dataclass(frozen=True)
 class InDensity(Comparison):
     """The density at which the equation gives the row's pressure, or its saturation temperature."""
 

@@ -53,11 +53,8 @@ class _Linear(Objective):
     def __init__(self, problem: FitProblem, models: Models) -> None:
         super().__init__(models, problem.parameters, [])
         (setup,), (self._model,) = problem.setups, models.values()
-        (self._block,), (errors,), self._form = (
-            setup.blocks,
-            setup.errors,
-            cast(Formula, setup.model.form),
-        )
+        (self._block,), (errors,) = setup.blocks, setup.errors
+        self._form = cast(Formula, setup.model.form)
         self._residual = errors.standardiser(self._block, self._model, self._block.rows)
         self._whiten, self._last = errors.whitener(self._block), (b"", np.zeros(0, dtype=complex))
         with np.errstate(all="ignore"):

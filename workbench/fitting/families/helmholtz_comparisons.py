@@ -39,7 +39,6 @@ _THIN = 1e-30  # mol/m³, in place of no density at all
 _RATIOS = (1.0, 3.0)  # the values of Cp/Cv that a poor model is trusted with
 
 
-@dataclass(frozen=True)
 class Derived(Comparison):
     """A quantity that follows from the equation of state, at the temperature of each row."""
 
@@ -56,7 +55,6 @@ class Derived(Comparison):
         return np.asarray((self.calculate(model, rows) - lower) / (x * _NUDGE))
 
 
-@dataclass(frozen=True)
 class Virial(Derived):
     """B = ∂Z/∂ρ and C = ∂²Z/∂ρ²/2, at zero density."""
 
@@ -65,7 +63,6 @@ class Virial(Derived):
         return lambda other: other.derivatives("rho", order, "Z", **state)[order] / order
 
 
-@dataclass(frozen=True)
 class Ideal(Derived):
     """Cp, H or S of the ideal gas; S is that at the pressure P0."""
 
@@ -140,7 +137,6 @@ class Saturated(Implicit):
         return rho if self.quantity == "rho" else model(self.quantity, T=T, rho=rho)
 
 
-@dataclass(frozen=True)
 class Caloric(Implicit):
     """Cv, Cp or the speed of sound: on saturation, or else at the row's P, or else at its ρ."""
 

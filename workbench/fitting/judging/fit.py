@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -23,6 +23,7 @@ from workbench.recipes.recipe import Recipe
 WEIGHT_CONVENTION = "a weight multiplies the residual: the fit minimises Σ(w·r)²"
 OUTLIER_LIMIT = 4.0  # in robust standard deviations of the weighted residuals
 _FEWEST_FOR_OUTLIERS = 8
+_PRINT_ROUNDING = 1e-4  # the miss of a constraint that rounded, printed coefficients may have
 _LISTED = 3
 _CLOSE = 0.05  # a fraction
 _FAR_OFF = 25.0  # per cent
@@ -167,18 +168,16 @@ class Fit:
         for score, mask in zip(self.scores, self.outlying, strict=True):
             index = np.flatnonzero(mask)
             for i in index[np.argsort(-np.abs(score.deviation[index]))].tolist():
-                rows.append(
-                    score.place(i, f"{score.quantity} deviates by {score.deviation[i]:+.3g} %")
-                )
+                reason = f"{score.quantity} deviates by {score.deviation[i]:+.3g} %"
+                rows.append(score.table.place(i, reason))
         return rows
 
     @cached_property
     def warnings(self) -> list[str]:
         """What to know before trusting the fit."""
-        found = [*self.cautions, *(f"out of date (stale): {reason}" for reason in self.stale)]
-        found += self._solver_warnings()
+        found = [*self.cautions, *self._stale_warnings(), *self._solver_warnings()]
         for check in self.checks:
-            if not check.met and (self.origin != "published" or check.miss > 1e-4):
+            if not self.holds(check):
                 found.append(
                     f"the constraint {check.name} is missed: the curve gives {check.found:.8g} "
                     f"against {check.required:.8g} (SI)"
@@ -204,6 +203,14 @@ class Fit:
                 found.append(_some(score.without_value, "left out of the statistics"))
         return list(dict.fromkeys(found))
 
+    @property
+    def doubts(self) -> list[str]:
+        """What anyone who uses a standing fit must be told, short of scoring its data."""
+        found = self._stale_warnings()
+        if self.solved and self.solved.undetermined:
+            found.append(f"{', '.join(self.solved.undetermined)} are undetermined by the data")
+        return found
+
     @cached_property
     def notices(self) -> list[str]:
         """What was assumed, and other things worth a mention."""
@@ -220,9 +227,16 @@ class Fit:
             found.append(_some(listed, f"far from the curve (outliers, {treatment})"))
         return list(dict.fromkeys(found))
 
+    def holds(self, check: Check) -> bool:
+        """Say whether a constraint is met, or missed only by the rounding of printed numbers."""
+        return check.met or (self.origin == "published" and check.miss <= _PRINT_ROUNDING)
+
     def _foreseen(self, row: SetAside) -> bool:
         """Say whether the recipe itself leaves this row of its own dataset out."""
         return row.reason.startswith(NOT_TAKEN) and row.source.startswith("datasets/")
+
+    def _stale_warnings(self) -> list[str]:
+        return [f"out of date (stale): {reason}" for reason in self.stale]
 
     def _solver_warnings(self) -> list[str]:
         solved, found = self.solved, []
@@ -246,9 +260,8 @@ class Fit:
         return found
 
 
-def _some(rows: Iterable[SetAside], what: str) -> str:
+def _some(rows: list[SetAside], what: str) -> str:
     """Count some rows, and name the first few."""
-    rows = list(rows)
     more = f"; and {len(rows) - _LISTED} more, listed in the report" if len(rows) > _LISTED else ""
     count = "1 row is" if len(rows) == 1 else f"{len(rows)} rows are"
     named = "; ".join(map(str, shown := rows[:_LISTED]))

@@ -173,12 +173,7 @@ class Score:
     def without_value(self) -> list[SetAside]:
         """The rows that have no calculated value, and so stay out of the statistics."""
         rows = np.flatnonzero(np.isnan(self.calculated)).tolist()
-        return [self.place(i, self.block.comparison.no_value) for i in rows]
-
-    def place(self, row: int, reason: str) -> SetAside:
-        """Name a row of the table."""
-        source, line, author = (self.table.columns[k][row] for k in ("source", "line", "author_id"))
-        return SetAside(source, int(line), author, reason)
+        return [self.table.place(i, self.block.comparison.no_value) for i in rows]
 
 
 def groups(table: Table) -> dict[tuple[str, str], NDArray[np.intp]]:

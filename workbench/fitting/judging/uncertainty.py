@@ -80,9 +80,9 @@ def _together(fit: Fit, root: Floats) -> tuple[Models, list[Parameter], Floats]:
     return models, parameters, np.vstack([root, *rows])
 
 
-def coverage_factor(fit: Fit, level: float = 0.95) -> float:
-    """Return Student's t, by which a standard uncertainty becomes the half-width of a band."""
+def coverage_factor(fit: Fit) -> float:
+    """Return Student's t, by which a standard uncertainty becomes half of a 95 % band."""
     from scipy.special import stdtrit
 
     dof = fit.solved.dof if fit.solved else 0
-    return float(stdtrit(dof, (1 + level) / 2)) if dof > 0 else float("nan")
+    return float(stdtrit(dof, 0.975)) if dof > 0 else float("nan")

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import ClassVar, cast
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,11 +16,10 @@ from workbench.forms.eos.goodwin_base import ON_DENSITIES, GoodwinEquation
 _ISOTHERMS = np.linspace(0.2, 2.5, 116)  # T/Tc of the table of first guesses
 
 
-@dataclass(frozen=True)
 class GoodwinEOS(EquationOfState):
     """It means nothing inside the two-phase region, and its Cv diverges at the critical point."""
 
-    analytic: ClassVar[bool] = False
+    analytic = False
 
     def vapor_pressure(self, T: Array) -> Array:
         eos = self.model

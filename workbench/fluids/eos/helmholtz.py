@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
@@ -13,7 +12,6 @@ from workbench.forms.eos.helmholtz_base import HelmholtzForm, Order
 from workbench.forms.jet import Number
 
 
-@dataclass(frozen=True)
 class HelmholtzEOS(EquationOfState):
     """No integral along an isotherm is needed."""
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from workbench.errors import InputError, suggest
 from workbench.reporting.document.as_html import to_html
 from workbench.reporting.document.as_latex import to_latex
 from workbench.reporting.document.as_markdown import to_markdown
@@ -13,12 +12,6 @@ from workbench.reporting.document.elements import Part
 
 FORMATS = ("text", "csv", "json", "markdown", "latex", "html")
 _RENDERERS = {"text": to_text, "markdown": to_markdown, "latex": to_latex, "html": to_html}
-
-
-def check_format(name: str) -> None:
-    """Refuse a format that does not exist."""
-    if name not in FORMATS:
-        raise InputError(f'unknown format "{name}"; {suggest(str(name), FORMATS)}')
 
 
 def render(blocks: Sequence[Part], name: str) -> str:

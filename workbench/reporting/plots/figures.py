@@ -9,17 +9,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from workbench.errors import InputError, suggest
+from workbench.errors import InputError, require_known, suggest
 from workbench.fitting.comparing.blocks import rows_of, unknown_author
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import Score
+from workbench.fitting.resampling import Bootstrap
 from workbench.fluids.correlation import Correlation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from workbench.fitting.resampling import Bootstrap
 
 PLOT_KINDS = ("deviation", "del_t", "residual", "panels", "map", "compare", "curve")
 FIGURE_FORMATS = ("png", "svg", "pdf")
@@ -60,8 +59,7 @@ def plot(
     from workbench.reporting.plots.kinds import DRAW, Request
     from workbench.reporting.plots.view import View
 
-    if kind not in PLOT_KINDS:
-        raise InputError(f'unknown kind of plot "{kind}"; {suggest(str(kind), PLOT_KINDS)}')
+    require_known("kind of plot", kind, PLOT_KINDS)
     author = None if author is None else str(author)
     score = _score(fit, dataset, author)
     kinds = kinds_for(fit, score)

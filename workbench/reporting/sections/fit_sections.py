@@ -32,7 +32,6 @@ from workbench.reporting.document.elements import (
 from workbench.reporting.equations import equation_latex, equation_text
 
 ORIGINS = {"published": "published", "saved": "saved refit", "refit": "refitted"}
-_PRINT_ROUNDING = 1e-4  # the miss of a constraint that rounded, printed coefficients may have
 _RESIDUALS = {
     "relative": "the relative deviation",
     "absolute": "the absolute deviation",
@@ -40,18 +39,17 @@ _RESIDUALS = {
 }
 
 
-def status(fit: Fit, more_warnings: int = 0) -> str:
+def status(fit: Fit) -> str:
     """Return a word or two on whether a fit can be trusted."""
     if not fit.converged:
         return "not converged"
-    if not all(_holds(fit, check) for check in fit.checks):
+    if not all(fit.holds(check) for check in fit.checks):
         return "constraint missed"
     if fit.solved and fit.solved.undetermined:
         return "rank deficient"
     if fit.stale:
         return "stale"
-    warnings = len(fit.warnings) + more_warnings
-    return counted(warnings, "warning") if warnings else "ok"
+    return counted(len(fit.warnings), "warning") if fit.warnings else "ok"
 
 
 def trust(fit: Fit, more_warnings: int = 0) -> Paragraph:
@@ -63,7 +61,7 @@ def trust(fit: Fit, more_warnings: int = 0) -> Paragraph:
     parts = [origin + (f" of {fit.recipe.compare}" if fit.recipe.compare else "")]
     if solved:
         parts.append("converged" if solved.converged else "not converged")
-    missed = sum(not _holds(fit, check) for check in fit.checks)
+    missed = sum(not fit.holds(check) for check in fit.checks)
     if fit.checks:
         total = counted(len(fit.checks), "constraint")
         parts.append(f"{missed} of {total} missed" if missed else f"{total} met")
@@ -209,13 +207,9 @@ def _shortest(value: float) -> str:
     return np.format_float_scientific(value, trim="-")
 
 
-def _holds(fit: Fit, check: Check) -> bool:
-    return check.met or (fit.origin == "published" and check.miss <= _PRINT_ROUNDING)
-
-
 def _verdict(fit: Fit, check: Check) -> str:
     if not check.met:
-        return "met as rounded" if _holds(fit, check) else "missed"
+        return "met as rounded" if fit.holds(check) else "missed"
     return "met, active" if check.active and check.sense != "value" else "met"
 
 
