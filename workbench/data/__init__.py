@@ -10,29 +10,3 @@ from workbench.data.stored.append import append_authors, append_rows, dataset_he
 from workbench.data.stored.dataset import Author, read_authors, read_dataset
 from workbench.data.table import SetAside, Table, concat, make_table
 from workbench.data.units import MolarMassError, Unit, parse_value, unit
-
-__all__ = [
-    "SCALES",
-    "Author",
-    "MolarMassError",
-    "ReadOptions",
-    "Reading",
-    "SetAside",
-    "Skipped",
-    "Source",
-    "Table",
-    "Unit",
-    "append_authors",
-    "append_rows",
-    "concat",
-    "convert_temperature",
-    "dataset_header",
-    "make_table",
-    "parse_value",
-    "read",
-    "read_authors",
-    "read_columns",
-    "read_dataset",
-    "same_compound",
-    "unit",
-]

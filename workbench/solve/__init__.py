@@ -5,16 +5,3 @@ from workbench.solve.nonlinear import solve
 from workbench.solve.problem import Problem, Solution
 from workbench.solve.robust import LOSSES, NORMAL_MEDIAN, variance_factor
 from workbench.solve.selection import Subset, select_terms
-
-__all__ = [
-    "LOSSES",
-    "NORMAL_MEDIAN",
-    "Problem",
-    "Solution",
-    "Subset",
-    "factorise",
-    "select_terms",
-    "solve",
-    "solve_linear",
-    "variance_factor",
-]

@@ -8,22 +8,7 @@ from collections.abc import Sequence
 from importlib.resources import files
 from itertools import count
 
-from workbench.reporting.document.elements import (
-    Column,
-    Facts,
-    Figure,
-    Heading,
-    Items,
-    Listing,
-    Maths,
-    Paragraph,
-    Part,
-    Symbol,
-    Text,
-    printable,
-    raised,
-    sentence,
-)
+from workbench.reporting.document import elements as doc
 from workbench.reporting.document.images import formula_svg
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -32,9 +17,9 @@ _SIGN = re.compile(r"(?<![\w.])-(?=\d)")
 _LONG_TABLE = 40  # rows, beyond which a table scrolls under its header
 
 
-def to_html(blocks: Sequence[Part]) -> str:
+def to_html(blocks: Sequence[doc.Part]) -> str:
     """Return a whole page."""
-    title = next((block.text for block in blocks if isinstance(block, Heading)), "Table")
+    title = next((block.text for block in blocks if isinstance(block, doc.Heading)), "Table")
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
@@ -46,7 +31,7 @@ def to_html(blocks: Sequence[Part]) -> str:
     )
 
 
-def to_fragment(blocks: Sequence[Part]) -> str:
+def to_fragment(blocks: Sequence[doc.Part]) -> str:
     """Return an element for a notebook, whose styles reach nothing outside it."""
     classes = "wb tex2jax_ignore mathjax_ignore"
     body = _Page(blocks, whole=False).body()
@@ -57,9 +42,9 @@ def _style() -> str:
     return files("workbench.reporting").joinpath("report.css").read_text(encoding="utf-8")
 
 
-def _escape(text: Text) -> str:
-    if not isinstance(text, Symbol):
-        return html.escape(printable(text))
+def _escape(text: doc.Text) -> str:
+    if not isinstance(text, doc.Symbol):
+        return html.escape(doc.printable(text))
     subscript = f"<sub>{_escape(text.subscript)}</sub>" if text.subscript else ""
     return f"{_escape(text.prefix)}<i>{_escape(text.letter)}</i>{subscript}"
 
@@ -67,10 +52,10 @@ def _escape(text: Text) -> str:
 class _Page:
     """Numbers the tables and figures of a whole page, and links names to their sections."""
 
-    def __init__(self, blocks: Sequence[Part], *, whole: bool) -> None:
+    def __init__(self, blocks: Sequence[doc.Part], *, whole: bool) -> None:
         self.blocks, self.whole = blocks, whole
         self.numbers = {"Table": count(1), "Figure": count(1)}
-        headings = [block for block in blocks if isinstance(block, Heading)]
+        headings = [block for block in blocks if isinstance(block, doc.Heading)]
         parts = whole and any(heading.level == 3 for heading in headings)
         self.anchors = {h.text: f"s{i}" for i, h in enumerate(headings) if parts and h.level == 2}
 
@@ -79,34 +64,34 @@ class _Page:
 
     def _caption(self, what: str, text: str) -> str:
         number = f"<b>{what} {next(self.numbers[what])}.</b> " if self.whole else ""
-        return f"<figcaption>{number}{_escape(sentence(text))}</figcaption>"
+        return f"<figcaption>{number}{_escape(doc.sentence(text))}</figcaption>"
 
-    def _block(self, block: Part) -> str:
+    def _block(self, block: doc.Part) -> str:
         match block:
-            case Heading(text, level):
+            case doc.Heading(text, level):
                 tag = f"h{level if self.whole else level + 2}"
                 anchor = self.anchors.pop(text, "") if level == 2 else ""
                 return f"<{tag}{anchor and f' id={anchor!r}'}>{_escape(text)}</{tag}>"
-            case Paragraph(text, tone, lead):
+            case doc.Paragraph(text, tone, lead):
                 bold = f"<b>{_escape(lead)}</b> " if lead else ""
                 return f'<p class="{tone}">{bold}{_escape(text)}</p>'
-            case Items(items):
+            case doc.Items(items):
                 return "<ul>" + "".join(f"<li>{_escape(x)}</li>" for x in items) + "</ul>"
-            case Facts(items, tone):
+            case doc.Facts(items, tone):
                 pairs = "".join(f"<dt>{_escape(k)}</dt><dd>{_escape(x)}</dd>\n" for k, x in items)
                 return f'<dl class="{tone}">\n{pairs}</dl>'
-            case Maths():
+            case doc.Maths():
                 return _equation(block)
-            case Figure(caption, uri):
+            case doc.Figure(caption, uri):
                 image = f'<img src="{uri}" alt="{_escape(caption)}">'
                 return f'<figure class="plot">{image}{self._caption("Figure", caption)}</figure>'
-            case Listing():
+            case doc.Listing():
                 return self._table(block)
 
-    def _table(self, table: Listing) -> str:
+    def _table(self, table: doc.Listing) -> str:
         head = "".join(
             f'<th class="{_alignment(c)}" scope="col">{_escape(c.header)}'
-            + (f"<small>{_escape(raised(c.unit))}</small></th>" if c.unit else "</th>")
+            + (f"<small>{_escape(doc.raised(c.unit))}</small></th>" if c.unit else "</th>")
             for c in table.columns
         )
         rows = ["".join(row) for row in zip(*map(self._cells, table.columns), strict=True)]
@@ -124,7 +109,7 @@ class _Page:
             + "</figure>"
         )
 
-    def _cells(self, column: Column) -> list[str]:
+    def _cells(self, column: doc.Column) -> list[str]:
         if column.numeric:
             return _numbers(column)
         texts = [_escape(cell) for cell in column.cells]
@@ -134,11 +119,11 @@ class _Page:
         return [f'<td class="{column.content[0]}">{text}</td>' for text in texts]
 
 
-def _alignment(column: Column) -> str:
+def _alignment(column: doc.Column) -> str:
     return "c" if column.parts else "n" if column.numeric else "t"
 
 
-def _numbers(column: Column) -> list[str]:
+def _numbers(column: doc.Column) -> list[str]:
     """Return numeric cells. What follows the decimal points sits in boxes of one width."""
     exact, parts = column.content == "exact", column.parts
     start, style = ('<td class="x">', _escape) if exact else ("<td>", _number)
@@ -155,7 +140,7 @@ def _number(text: str) -> str:
     return "–" if text == "-" else _SIGN.sub("−", text)
 
 
-def _equation(equation: Maths) -> str:
+def _equation(equation: doc.Maths) -> str:
     """Typeset an equation, or show its text if it is too long or too deeply nested for that."""
     lines = [formula_svg(line) for line in equation.latex]
     if None in lines:

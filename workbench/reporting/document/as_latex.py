@@ -6,19 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from workbench.reporting.document.elements import (
-    Column,
-    Facts,
-    Heading,
-    Items,
-    Listing,
-    Maths,
-    Paragraph,
-    Part,
-    Text,
-    raised,
-    sentence,
-)
+from workbench.reporting.document import elements as doc
 from workbench.reporting.document.latex_text import escape
 
 _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
@@ -54,46 +42,46 @@ _SHORT_TABLE = 25  # rows
 _EXPONENT = re.compile(r"e([-+])0?(\d+)")
 
 
-def to_latex(blocks: Sequence[Part]) -> str:
+def to_latex(blocks: Sequence[doc.Part]) -> str:
     """Return a whole document."""
     parts = []
     for before, block, after in zip([None, *blocks], blocks, [*blocks[1:], None], strict=False):
-        room = 0 if isinstance(before, Heading) else _room(block, after)
+        room = 0 if isinstance(before, doc.Heading) else _room(block, after)
         parts.append((f"\\room{{{room}pt}}\n" if room else "") + _block(block))
     body = "\n\n".join(filter(None, parts))
     return f"{_PREAMBLE}\\begin{{document}}\n\n{body}\n\n\\end{{document}}\n"
 
 
-def _room(block: Part | None, after: Part | None = None) -> int:
+def _room(block: doc.Part | None, after: doc.Part | None = None) -> int:
     """Return the height, in points, that keeps a short table whole and a heading with its text."""
-    if isinstance(block, Heading):
+    if isinstance(block, doc.Heading):
         return 50 + (_room(after) or 90)
-    if isinstance(block, Listing) and block.columns:
+    if isinstance(block, doc.Listing) and block.columns:
         rows = len(block.columns[0].cells)
         return 85 + 11 * (rows if rows <= _SHORT_TABLE else 6) + 11 * min(len(block.notes), 2)
     return 0
 
 
-def _block(block: Part) -> str:
+def _block(block: doc.Part) -> str:
     match block:
-        case Heading(text, 1):
+        case doc.Heading(text, 1):
             return rf"{{\LARGE\bfseries\raggedright {escape(text)}\par}}\medskip"
-        case Heading(text, level):
+        case doc.Heading(text, level):
             return rf"\{'sub' * (level - 2)}section{{{escape(text)}}}"
-        case Paragraph(text, "note"):
+        case doc.Paragraph(text, "note"):
             return _note(text)
-        case Paragraph(text, _, lead):
+        case doc.Paragraph(text, _, lead):
             return (rf"\textbf{{{escape(lead)}}} " if lead else "") + escape(text)
-        case Items(items):
+        case doc.Items(items):
             return _list([(r"$\bullet$", escape(item)) for item in items], 1)
-        case Facts(items, tone):
+        case doc.Facts(items, tone):
             width = min(max(len(label) for label, _ in items), _LONGEST_TEXT)
             pairs = [(rf"\textit{{{escape(label)}}}", escape(text)) for label, text in items]
             listed = _list(pairs, width)
             return f"{{\\footnotesize\n{listed}}}" if tone == "note" else listed
-        case Maths(_, lines):
+        case doc.Maths(_, lines):
             return "\n".join(rf"\eqline{{{line}}}" for line in lines) + r"\smallskip"
-        case Listing():
+        case doc.Listing():
             return _table(block)
     return ""
 
@@ -107,18 +95,18 @@ def _list(pairs: Sequence[tuple[str, str]], characters: int) -> str:
     return f"\\begin{{facts}}{{{0.52 * characters:.1f}em}}\n{items}\\end{{facts}}"
 
 
-def _number(text: str, column: Column) -> str:
+def _number(text: str, column: doc.Column) -> str:
     if column.content == "number":
         return _EXPONENT.sub(lambda m: rf"{{\times}}10^{{{m[1].strip('+')}{m[2]}}}", text)
     return text.replace("e-", r"\mathrm{e}{-}").replace("e+", r"\mathrm{e}{+}")
 
 
-def _digits(text: Text) -> float:
+def _digits(text: doc.Text) -> float:
     """Return the width of a cell, in digits. An exponent takes more than its characters."""
     return len(str(text)) + 1.5 * bool(_EXPONENT.search(str(text)))
 
 
-def _cells(column: Column) -> list[str]:
+def _cells(column: doc.Column) -> list[str]:
     parts = column.parts or [(str(cell), "") for cell in column.cells]
     room = max((_digits(tail) for _, tail in parts), default=0) / 2
     texts = []
@@ -132,14 +120,14 @@ def _cells(column: Column) -> list[str]:
     return texts
 
 
-def _length(column: Column) -> float:
+def _length(column: doc.Column) -> float:
     """Return a column's natural width, in digits."""
     sides = zip(*column.parts, strict=True) if column.parts else [column.cells]
     longest = sum(max(map(_digits, side), default=0) for side in sides)
     return max(longest, len(str(column.header)), len(column.unit))
 
 
-def _layout(columns: Sequence[Column]) -> tuple[float, str, float, list[str]]:
+def _layout(columns: Sequence[doc.Column]) -> tuple[float, str, float, list[str]]:
     """Return the page width, size of type, gap and column specifications at which a table fits."""
     lengths = [_length(column) for column in columns]
     prose = [i for i, column in enumerate(columns) if column.content == "prose"]
@@ -158,7 +146,7 @@ def _layout(columns: Sequence[Column]) -> tuple[float, str, float, list[str]]:
     return page, size, gap, specs
 
 
-def _table(table: Listing) -> str:
+def _table(table: doc.Listing) -> str:
     columns = [
         replace(c, content="prose") if c.content == "text" and _length(c) > _LONGEST_TEXT else c
         for c in table.columns
@@ -168,9 +156,9 @@ def _table(table: Listing) -> str:
     page, size, gap, specs = _layout(columns)
     cells = [_cells(column) for column in columns]
     forms = [r"\multicolumn{1}{c}{%s}" if column.parts else "%s" for column in columns]
-    labels: list[list[Text]] = [[column.header for column in columns]]
+    labels: list[list[doc.Text]] = [[column.header for column in columns]]
     if any(column.unit for column in columns):
-        labels.append([raised(column.unit) for column in columns])
+        labels.append([doc.raised(column.unit) for column in columns])
     heads = [" & ".join(f % escape(x) for f, x in zip(forms, row, strict=True)) for row in labels]
     head = "\\toprule\n" + "".join(f"{line} \\\\\n" for line in heads) + r"\midrule"
     # A hidden row of the widest cells settles the columns on the first run.
@@ -182,7 +170,7 @@ def _table(table: Listing) -> str:
         rf"{{\{size}\setlength{{\tabcolsep}}{{{gap}pt}}\setlength{{\LTcapwidth}}{{\linewidth}}",
         rf"\begin{{longtable}}{{@{{}}{''.join(specs)}@{{}}}}",
         " & ".join(widest) + r" \kill",
-        *([rf"\caption{{{escape(sentence(table.caption))}}} \\"] if table.caption else []),
+        *([rf"\caption{{{escape(doc.sentence(table.caption))}}} \\"] if table.caption else []),
         head + r"\endfirsthead",
         *([r"\caption[]{continued} \\"] if table.caption else []),
         head + r"\endhead",

@@ -8,18 +8,7 @@ import unicodedata
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from workbench.reporting.document.elements import (
-    Column,
-    Facts,
-    Heading,
-    Items,
-    Listing,
-    Maths,
-    Paragraph,
-    Part,
-    Text,
-    printable,
-)
+from workbench.reporting.document import elements as doc
 
 WIDTH = 100
 _GAP = "  "
@@ -42,13 +31,13 @@ _SIGNS = str.maketrans(
 )
 
 
-def to_text(blocks: Sequence[Part]) -> str:
+def to_text(blocks: Sequence[doc.Part]) -> str:
     """Return the blocks with an empty line between them."""
     return "\n\n".join("\n".join(lines) for lines in map(_lines, blocks) if lines) + "\n"
 
 
-def _ascii(text: Text) -> str:
-    text = printable(text)
+def _ascii(text: doc.Text) -> str:
+    text = doc.printable(text)
     if not text.isascii():
         for phrase, spelling in _PHRASES.items():
             text = text.replace(phrase, spelling)
@@ -68,16 +57,16 @@ def _wrap(text: str, first: str = "", later: str = "", width: int = WIDTH) -> li
     )
 
 
-def _lines(block: Part) -> list[str]:
+def _lines(block: doc.Part) -> list[str]:
     match block:
-        case Heading(text, level):
+        case doc.Heading(text, level):
             text = _ascii(text)
             return [text, "=-."[min(level, 3) - 1] * min(_width(text), WIDTH)]
-        case Paragraph(text, _, lead):
+        case doc.Paragraph(text, _, lead):
             return _wrap(f"{lead} {text}".strip())
-        case Items(items):
+        case doc.Items(items):
             return [line for item in items for line in _wrap(item, "  - ", "    ")]
-        case Facts(items):
+        case doc.Facts(items):
             labels = [_ascii(label) for label, _ in items]
             width = max(map(len, labels), default=0) + len(_GAP)
             return [
@@ -85,9 +74,9 @@ def _lines(block: Part) -> list[str]:
                 for label, (_, text) in zip(labels, items, strict=True)
                 for line in _wrap(text, label.ljust(width), " " * min(width, WIDTH // 2))
             ]
-        case Maths(lines):
+        case doc.Maths(lines):
             return [part for line in lines for part in _wrap(line, "    ", "        ")]
-        case Listing():
+        case doc.Listing():
             return _table(block)
     return []
 
@@ -100,7 +89,7 @@ def _width(text: str) -> int:
     return sum(2 if unicodedata.east_asian_width(x) in "WF" else 1 for x in letters)
 
 
-def _cells(column: Column, units: bool) -> list[str]:
+def _cells(column: doc.Column, units: bool) -> list[str]:
     """Return the header, the unit if any column has one, and the cells."""
     head = [_ascii(column.header), _ascii(column.unit and f"[{column.unit}]")][: 1 + units]
     if parts := column.parts:
@@ -109,7 +98,7 @@ def _cells(column: Column, units: bool) -> list[str]:
     return head + [_ascii(cell) for cell in column.cells]
 
 
-def _table(table: Listing) -> list[str]:
+def _table(table: doc.Listing) -> list[str]:
     units = any(column.unit for column in table.columns)
     columns = [_cells(column, units) for column in table.columns]
     widths = [max(map(_width, cells)) for cells in columns]
