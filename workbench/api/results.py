@@ -29,6 +29,7 @@ class Results(Mapping[str, Result]):
         failed: Mapping[str, str] | None = None,
     ) -> None:
         self._results = {result.name: result for result in results}
+        self._fits = [result._fit for result in self._results.values()]
         self.skipped, self.failed = dict(skipped or {}), dict(failed or {})
 
     def __getitem__(self, name: str) -> Result:
@@ -51,8 +52,7 @@ class Results(Mapping[str, Result]):
     def report(self, format: str = "text", *, author: str | None = None) -> str:
         """Return one deviation report on all of them."""
 
-        fits = [result._fit for result in self.values()]
-        return render_report(fits, format, author=author, skipped=self._missing())
+        return render_report(self._fits, format, author=author, skipped=self._missing())
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
@@ -69,18 +69,17 @@ class Results(Mapping[str, Result]):
         if not self:
             raise InputError("there is no fit to save")
         homes = [result._home() for result in self.values()]
-        save(homes[0], [result._fit for result in self.values()])
+        save(homes[0], self._fits)
         for result in self.values():
             result._warn_if_not_kept()
 
     def __repr__(self) -> str:
 
-        return fits_overview([x._fit for x in self.values()], self._published(), self._missing())
+        return fits_overview(self._fits, self._published(), self._missing())
 
     def _repr_html_(self) -> str:
 
-        fits = [x._fit for x in self.values()]
-        return to_fragment(overview_blocks(fits, self._published(), self._missing()))
+        return to_fragment(overview_blocks(self._fits, self._published(), self._missing()))
 
     def _published(self) -> dict[str, Fit]:
         return {name: fit for name, x in self.items() if (fit := x._published())}

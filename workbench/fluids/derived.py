@@ -37,14 +37,8 @@ class _Job:
     parts: Mapping[str, Correlation]  # by role
     amounts: Mapping[str, float]
     rows: Mapping[str, Any]
-
-    @property
-    def T(self) -> Array:
-        return np.asarray(self.rows["T"], dtype=float)
-
-    @property
-    def R(self) -> float:
-        return float(self.fluid.eos.values["R"])
+    T: Array
+    R: float
 
 
 @dataclass(frozen=True)
@@ -66,8 +60,9 @@ def derive(fluid: Fluid, spec: Mapping[str, Any], rows: Mapping[str, Any]) -> Ar
     parts = find_parts(names, names, fluid.parts, place)
     molar_mass = fluid.eos.values.get("molar_mass")
     amounts = {key: amount(spec, key, of, molar_mass, place) for key, of in method.amounts}
+    T, R = np.asarray(rows["T"], dtype=float), float(fluid.eos.values["R"])
     with np.errstate(all="ignore"):
-        return method.run(_Job(fluid, parts, amounts, rows))[derived_quantity(spec)]
+        return method.run(_Job(fluid, parts, amounts, rows, T, R))[derived_quantity(spec)]
 
 
 def derived_quantity(spec: Mapping[str, Any]) -> str:

@@ -52,6 +52,8 @@ class Recipe:
 
     name: str  # FLUID/NAME
     section: Section
+    source: str  # where the equation was published
+    note: str  # what a reader of its report should know
     fluid: FluidInfo
     form: Form | None
     compare: str
@@ -69,16 +71,6 @@ class Recipe:
     published: Published | None
 
     @property
-    def source(self) -> str:
-        """Where the equation was published."""
-        return self.section.text("source")
-
-    @property
-    def note(self) -> str:
-        """What a reader of its report should know."""
-        return self.section.text("note")
-
-    @property
     def depends_on(self) -> tuple[str, ...]:
         """The correlations that must be fitted before it."""
         return tuple(dict.fromkeys([*self.upstream.values(), *filter(None, [self.compare])]))
@@ -94,7 +86,7 @@ def parse_recipe(
 ) -> Recipe:
     """Check a recipe. A fit outside a workspace gives its `form` and `kind` of data directly."""
     section.allow(_KEYS)
-    section.text("source"), section.text("note")
+    source, note = section.text("source"), section.text("note")
     own = parse_constants(section.table("constants"), fluid.molar_mass)
     constants = {**fluid.constants, **own}
     short = name.partition("/")[2]
@@ -130,6 +122,8 @@ def parse_recipe(
     return Recipe(
         name=name,
         section=section,
+        source=source,
+        note=note,
         fluid=fluid,
         form=form,
         compare=compare and prefix + compare,

@@ -25,11 +25,6 @@ from workbench.reporting.document.elements import (
     sentence,
 )
 from workbench.reporting.sections import author_sections, fit_sections
-from workbench.reporting.sections.author_sections import (
-    MOST_AUTHORS,
-    name_columns,
-    statistic_columns,
-)
 from workbench.workspace.changes import Change
 
 
@@ -103,10 +98,12 @@ def fit_summary_html(
 
 def validation_text(fit: Fit, held_out: Sequence[HeldOut]) -> str:
     """Return each author's deviations from the full fit, and from a fit made without them."""
-    rms, *rest = statistic_columns([held.summary for held in held_out])
+    rms, *rest = author_sections.statistic_columns([held.summary for held in held_out])
     kinds = [held.kind for held in held_out]
     columns = filled(
-        *name_columns([held.author_id for held in held_out], [held.author for held in held_out]),
+        *author_sections.name_columns(
+            [x.author_id for x in held_out], [x.author for x in held_out]
+        ),
         Column("Dataset", kinds if len(set(kinds)) > 1 else [], "text"),
         Column("n", [str(held.summary.n) for held in held_out]),
         Column("Fitted", [str(held.fitted) for held in held_out]),
@@ -181,14 +178,14 @@ def _changed(change: Change) -> list[Part]:
         blocks.append(Listing("Coefficients, and their shift in standard errors", columns))
     else:
         blocks.append(Paragraph("The equation differs, so its coefficients are not compared."))
-    authors = change.authors[:MOST_AUTHORS]
+    authors = change.authors[: author_sections.MOST_AUTHORS]
     texts = percent_cells([a.before for a in authors] + [a.after for a in authors])
     columns = filled(
-        *name_columns([a.author_id for a in authors], [a.author for a in authors]),
+        *author_sections.name_columns([a.author_id for a in authors], [a.author for a in authors]),
         Column("n", [str(a.n) for a in authors]),
         Column("Before", texts[: len(authors)], unit="%"),
         Column("After", texts[len(authors) :], unit="%"),
         Column("", ["new" * a.new for a in authors], "text"),
     )
-    cut = [f"Cut to the first {MOST_AUTHORS} authors."] * (len(change.authors) > MOST_AUTHORS)
+    cut = [f"Cut to the first {len(authors)} authors."] * (len(change.authors) > len(authors))
     return [*blocks, Listing("RMS deviation by author", columns, cut)]
