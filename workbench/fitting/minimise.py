@@ -8,22 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from workbench.fitting.comparing.comparisons import (
-    Floats,
-)
+from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.families import family_of
 from workbench.fitting.problem import FitProblem
 from workbench.fitting.solving.enforcement import Mesh, grids_of, terms_of, verify
-from workbench.fitting.solving.objective import (
-    Models,
-    Objective,
-)
+from workbench.fitting.solving.objective import Models, Objective
 from workbench.fitting.solving.residuals import deviation_term, estimate_term, variable_term
 from workbench.forms.language.expression import parse_expression
-from workbench.solve import (
-    Solution,
-    solve,
-)
+from workbench.solve import Solution, solve
 
 Grids = Mapping[str, list[Mesh]]  # by correlation
 _ESTIMATE_PASSES = 3

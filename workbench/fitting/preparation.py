@@ -8,11 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from workbench.data import Table
 from workbench.errors import InputError, require_known, suggest
-from workbench.fitting.comparing.blocks import (
-    Block,
-    make_block,
-    weigh_authors,
-)
+from workbench.fitting.comparing.blocks import Block, make_block, weigh_authors
 from workbench.fitting.comparing.comparisons import Comparison
 from workbench.fitting.error_models.stated import Stated
 from workbench.fitting.families import family_of

@@ -13,10 +13,7 @@ from workbench.data import Author, Table
 from workbench.fitting.comparing.blocks import Block, limits_of
 from workbench.fitting.error_models.base import ErrorModel
 from workbench.fitting.error_models.stated import Stated
-from workbench.fitting.solving.objective import (
-    Models,
-    Parameter,
-)
+from workbench.fitting.solving.objective import Models, Parameter
 from workbench.fluids.correlation import Correlation
 from workbench.recipes.models import SHARED
 from workbench.recipes.recipe import Recipe

@@ -12,28 +12,17 @@ import numpy as np
 from workbench.catalog import record_of
 from workbench.errors import FitError, InputError
 from workbench.fitting.comparing.blocks import within_limits
-from workbench.fitting.comparing.comparisons import (
-    Floats,
-)
-from workbench.fitting.error_models.base import (
-    ErrorModel,
-    Trial,
-    states_uncertainties,
-)
+from workbench.fitting.comparing.comparisons import Floats
+from workbench.fitting.error_models.base import ErrorModel, Trial, states_uncertainties
 from workbench.fitting.judging.fit import Fit, Solved
 from workbench.fitting.minimise import Minimum, minimise
 from workbench.fitting.problem import FitProblem, Setup
-from workbench.fitting.solving.objective import (
-    Models,
-    Parameter,
-)
+from workbench.fitting.solving.objective import Models, Parameter
 from workbench.fitting.starts import from_scratch
 from workbench.fitting.undefined import without_undefined
 from workbench.fluids.correlation import Correlation
 from workbench.recipes.models import stated_range, upstream_of
-from workbench.solve import (
-    variance_factor,
-)
+from workbench.solve import variance_factor
 
 
 def run(problem: FitProblem, *, warm: bool = False) -> list[Fit]:

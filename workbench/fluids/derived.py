@@ -19,12 +19,7 @@ from workbench.fluids.correlation import Correlation
 from workbench.fluids.eos import eos_of
 from workbench.fluids.fluid import Fluid
 from workbench.fluids.roots import Array, rising_root
-from workbench.fluids.route import (
-    amount,
-    find_parts,
-    named_parts,
-    require_keys,
-)
+from workbench.fluids.route import amount, find_parts, named_parts, require_keys
 from workbench.forms.curves.ideal_gas import ATMOSPHERE
 from workbench.forms.quadrature import integral
 

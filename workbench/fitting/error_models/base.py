@@ -10,16 +10,11 @@ from typing import Any, Self
 import numpy as np
 
 from workbench.fitting.comparing.blocks import Block
-from workbench.fitting.comparing.comparisons import (
-    Floats,
-    Rows,
-)
+from workbench.fitting.comparing.comparisons import Floats, Rows
 from workbench.fluids.correlation import Correlation
 from workbench.forms.jet import Number
 from workbench.recipes.section import Section
-from workbench.solve import (
-    NORMAL_MEDIAN,
-)
+from workbench.solve import NORMAL_MEDIAN
 
 # Gives each row's residual from its calculated value, and the size that it is relative to.
 Residual = Callable[[Number, Number], Number]

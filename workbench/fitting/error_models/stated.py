@@ -10,9 +10,7 @@ import numpy as np
 
 from workbench.catalog import SI_UNITS
 from workbench.fitting.comparing.blocks import Block
-from workbench.fitting.comparing.comparisons import (
-    Rows,
-)
+from workbench.fitting.comparing.comparisons import Rows
 from workbench.fitting.error_models.base import (
     ErrorModel,
     Residual,

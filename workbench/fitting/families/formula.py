@@ -9,23 +9,14 @@ from typing import Any, cast
 
 import numpy as np
 
-from workbench.fitting.comparing.comparisons import (
-    Floats,
-    inputs_of,
-)
+from workbench.fitting.comparing.comparisons import Floats, inputs_of
 from workbench.fitting.families.generic import Family
 from workbench.fitting.problem import FitProblem, Setup
-from workbench.fitting.solving.objective import (
-    STEP,
-    Models,
-    Objective,
-)
+from workbench.fitting.solving.objective import STEP, Models, Objective
 from workbench.fluids.correlation import Correlation
 from workbench.forms.formula import RIGHT_SIDE, Formula
 from workbench.forms.jet import Number
-from workbench.solve import (
-    factorise,
-)
+from workbench.solve import factorise
 
 _ROWS_AT_ONCE = 4096
 _CHORD_STEPS = 6

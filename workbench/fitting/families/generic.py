@@ -9,25 +9,14 @@ import numpy as np
 
 from workbench.errors import InputError
 from workbench.fitting.comparing.blocks import Block
-from workbench.fitting.comparing.comparisons import (
-    Calculation,
-    Comparison,
-    InDensity,
-    inputs_of,
-)
+from workbench.fitting.comparing.comparisons import Calculation, Comparison, InDensity, inputs_of
 from workbench.fitting.problem import FitProblem, Setup
-from workbench.fitting.solving.objective import (
-    Models,
-    Objective,
-    gradient,
-)
+from workbench.fitting.solving.objective import Models, Objective, gradient
 from workbench.fluids.correlation import Correlation
 from workbench.forms.jet import Number, absolute, derivatives
 from workbench.forms.language.expression import parse_expression
 from workbench.recipes.recipe import DataSpec, Recipe
-from workbench.solve import (
-    solve_linear,
-)
+from workbench.solve import solve_linear
 
 
 class Family:

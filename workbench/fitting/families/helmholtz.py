@@ -8,26 +8,19 @@ from itertools import product
 
 from workbench.errors import InputError
 from workbench.fitting.comparing.blocks import Block
-from workbench.fitting.comparing.comparisons import (
-    Comparison,
-)
+from workbench.fitting.comparing.comparisons import Comparison
 from workbench.fitting.error_models.stated import Stated
 from workbench.fitting.families.generic import Family
 from workbench.fitting.families.helmholtz_comparisons import Implicit, derived_comparison
 from workbench.fitting.families.rough_boundary import RoughBoundary
 from workbench.fitting.problem import FitProblem
 from workbench.fitting.solving.enforcement import grids_of, terms_of
-from workbench.fitting.solving.objective import (
-    Objective,
-    parameters_of,
-)
+from workbench.fitting.solving.objective import Objective, parameters_of
 from workbench.fitting.solving.residuals import estimate_term
 from workbench.fluids.correlation import Correlation
 from workbench.forms.eos.helmholtz_base import CALORIC
 from workbench.recipes.recipe import DataSpec, Recipe
-from workbench.solve import (
-    solve_linear,
-)
+from workbench.solve import solve_linear
 
 # They need no more of the model than its slopes, so they can be set up on the ideal gas.
 _FIRST_KINDS = ("pvt", "vapor_pressure", "liquid_density", "vapor_density", "ideal_gas")
