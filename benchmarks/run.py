@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -42,8 +43,32 @@ def made_up(rows: int) -> pd.DataFrame:
     return pd.DataFrame({"T [K]": T, "P [Pa]": wagner(T, -6.77, 1.63, -1.55, -2.0) * (1 + noise)})
 
 
-def fit(data: object) -> wb.Result:
-    return wb.fit(form="wagner25", data=data, constants={"Tc": TC, "Pc": PC})
+def by_authors(rows: int) -> pd.DataFrame:
+    frame, author = made_up(rows), np.arange(rows) % 30
+    frame["P [Pa]"] *= 1 + 2e-3 * np.random.default_rng(1).standard_normal(30)[author]
+    return frame.assign(author=author.astype(str))
+
+
+def fit(data: object, weighting: str = "stated") -> wb.Result:
+    return wb.fit(form="wagner25", data=data, constants={"Tc": TC, "Pc": PC}, weighting=weighting)
+
+
+def consensus() -> Iterator[tuple[str, str, str, tuple[float, float]]]:
+    small, medium, large = map(by_authors, (1000, 10_000, 100_000))
+    times = race(lambda: fit(small, "consensus"), lambda: fit(small), 10)
+    yield "Consensus of 30 authors, 1,000 rows", "The plain fit", "30", times
+    times = race(lambda: fit(large, "consensus"), lambda: fit(medium, "consensus"), 3)
+    yield "Consensus of 100,000 rows", "10,000 rows", "12", times
+
+
+def memory_of_consensus(rows: int) -> float:
+    """Return the most that a fit allocates, in MB."""
+    frame = by_authors(rows)
+    tracemalloc.start()
+    fit(frame, "consensus")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 2**20
 
 
 def race(ours: Job, theirs: Job, rounds: int, calls: int = 1) -> tuple[float, float]:
@@ -110,7 +135,7 @@ def main() -> None:
     print("| Job | Peer | Ours, ms | Theirs, ms | Ratio | Target |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for rows in (peers(), scaling(folder)):
+        for rows in (peers(), scaling(folder), consensus()):
             for job, peer, target, (ours, theirs) in rows:
                 figures = f"{1e3 * ours:.4g} | {1e3 * theirs:.4g} | {ours / theirs:.2f}"
                 print(f"| {job} | {peer} | {figures} | {target} |", flush=True)
@@ -119,6 +144,8 @@ def main() -> None:
         peak = float(process("-c", MEMORY, str(folder / "million.csv"))().stdout) / 1024
         seconds = time.perf_counter() - start
         print(f"\nA million rows are read and fitted in {seconds:.1f} s and {peak:.0f} MB.")
+    medium, large = map(memory_of_consensus, (10_000, 100_000))
+    print(f"A consensus of 10,000 rows takes {medium:.0f} MB, and one of 100,000 {large:.0f} MB.")
 
 
 if __name__ == "__main__":

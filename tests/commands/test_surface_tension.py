@@ -30,7 +30,7 @@ def test_from_a_file_to_a_value(run, empty):
     water().to_csv("water.csv", index=False)
     run("init", ".", "--from", "ethene")
     assert run("add", "water", "water.csv", "--set", f"Tc={TC}").status == 0
-    fit = run("fit", "water/surface_tension", "--save", "--json").fit
+    fit = run("fit", "water/surface_tension", "--weighting", "stated", "--save", "--json").fit
     assert (fit["form"], fit["n"], fit["warnings"]) == ("dippr106", 30, [])
     assert "Deviations in surface tension by author" in run("report", "water").out
     assert run("plot", "water/surface_tension", "-o", "water.svg").status == 0

@@ -43,6 +43,7 @@ def fit(
     data: Any = None,
     method: str = "direct",
     loss: str | None = None,
+    weighting: str | None = None,
     free: str | Sequence[str] = (),
     constants: Mapping[str, float | str] | None = None,
     start: Mapping[str, float | str] | None = None,
@@ -64,6 +65,8 @@ def fit(
     data: paths or DataFrames, which add to a correlation's dataset for this run only.
     method: "direct" minimises the reported deviation; "original" follows the authors.
     loss: "linear", "huber" or "soft_l1".
+    weighting: "stated" counts rows by their weights and uncertainties; "consensus" estimates each
+        author's errors from the data. By default the recipe's, or else "stated".
     free, constants, start: constants to fit too, values to hold, and starting values.
         `start` may be `lmfit.Parameters`, whose `vary`, `min` and `max` then hold too.
     residual, uncertainty, terms, constraints: as in a recipe (docs/recipes.md).
@@ -82,6 +85,7 @@ def fit(
     options = Options(
         method=method,
         loss=loss,
+        weighting=weighting,
         **starting(start, mapping(constants, "constants"), several(free)),
         weights=mapping(weights, "weights") | dict.fromkeys(map(str, several(exclude)), 0.0),
         max_evaluations=None if max_evaluations is None else whole(max_evaluations, "the limit"),
@@ -161,6 +165,7 @@ def select(
     terms: int | None = None,
     *,
     seed: int = 0,
+    weighting: str | None = None,
     save: bool = False,
     progress: bool = True,
     workspace: Folder = None,
@@ -168,12 +173,14 @@ def select(
     """Choose the terms of a linear form from a bank, and return the `Result` of the choice.
 
     Its `path()` has a row for each number of terms. `save` writes the recipe and the fit.
+    `weighting` is as for `fit`.
     """
 
     space = Workspace.find(workspace)
     if save:
         space.check_writable()
-    result = Selection(selecting.select(space, name, terms, seed=seed, progress=progress), space)
+    chosen = selecting.select(space, name, terms, seed=seed, weighting=weighting, progress=progress)
+    result = Selection(chosen, space)
     warn(result.warnings, name)
     if save:
         result.save()

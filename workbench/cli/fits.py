@@ -16,6 +16,14 @@ Method = Annotated[
     ),
 ]
 Free = Annotated[o.Texts, o.option("--free", value="CONSTANT", help="Fit this constant too.")]
+Weighting = Annotated[
+    str | None,
+    o.option(
+        "--weighting",
+        value="RULE",
+        help="stated goes by weights and uncertainties; consensus estimates each author's errors.",
+    ),
+]
 Exclude = Annotated[
     o.Texts, o.option("--exclude", value="AUTHOR", help="Compare, but do not fit, this ID or name.")
 ]
@@ -33,6 +41,7 @@ def fit(
     data: o.Data = None,
     method: Method = "direct",
     loss: o.Loss = None,
+    weighting: Weighting = None,
     free: Free = None,
     constants: o.Constants = None,
     start: Annotated[
@@ -72,6 +81,7 @@ def fit(
         data=data,
         method=method,
         loss=loss,
+        weighting=weighting,
         free=free or (),
         constants=o.pairs(constants, "--set"),
         start=o.pairs(start, "--start"),
@@ -102,6 +112,7 @@ def validate(
     data: o.Data = None,
     method: Method = "direct",
     loss: o.Loss = None,
+    weighting: Weighting = None,
     free: Free = None,
     exclude: Exclude = None,
     jobs: o.Jobs = None,
@@ -117,6 +128,7 @@ def validate(
         data=data,
         method=method,
         loss=loss,
+        weighting=weighting,
         free=free or (),
         exclude=exclude or (),
         workspace=workspace,
@@ -134,13 +146,14 @@ def select(
         int | None, o.option("--terms", value="N", help="How many terms to choose.")
     ] = None,
     seed: o.Seed = 0,
+    weighting: Weighting = None,
     save: Annotated[
         bool, o.option("--save", help="Write the terms into the recipe, and save the fit.")
     ] = False,
     json: o.Json = False,
 ) -> None:
     """Choose the terms of a linear form from a bank."""
-    result = wb.select(name, terms, seed=seed, save=save, workspace=workspace)
+    result = wb.select(name, terms, seed=seed, weighting=weighting, save=save, workspace=workspace)
     results = wb.Results([result])
     _finish(results, results.to_dict() if json else repr(result), save=False)
     if save:

@@ -45,7 +45,7 @@ def plot(
         o.option(
             "--kind",
             value="KIND",
-            help="deviation (the default), del_t, residual, panels, map, compare or curve.",
+            help="deviation (default), del_t, residual, panels, map, compare, curve or authors.",
         ),
     ] = "deviation",
     x: Annotated[str | None, o.option("--x", value="Q", help="The axis: T, P or rho.")] = None,

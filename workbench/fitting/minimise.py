@@ -62,10 +62,9 @@ def objective_of(problem: FitProblem, models: Models, *, estimate: bool = False)
         return short
     for setup in problem.setups:
         model = models[setup.model.name]
-        for own, errors in zip(setup.blocks, setup.errors, strict=True):
-            block = own if setup.weight == 1 else own.reweighted(setup.weight)
-            if block.size and own is setup.blocks[0] and setup.variable:
-                terms.append(variable_term(block, model, parse_expression(setup.variable)))
+        for block, errors in zip(setup.weighted, setup.errors, strict=True):
+            if block.size and block is setup.weighted[0] and setup.variable:
+                terms.append(variable_term(block, model, parse_expression(setup.variable), errors))
             elif block.size:
                 terms.append((estimate_term if estimate else deviation_term)(block, model, errors))
     return Objective(models, problem.parameters, terms)

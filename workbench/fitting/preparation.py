@@ -10,6 +10,7 @@ from workbench.data import Table
 from workbench.errors import InputError, require_known, suggest
 from workbench.fitting.comparing.blocks import Block, make_block, weigh_authors
 from workbench.fitting.comparing.comparisons import Comparison
+from workbench.fitting.error_models import ERROR_MODELS
 from workbench.fitting.error_models.stated import Stated
 from workbench.fitting.families import family_of
 from workbench.fitting.problem import Bounds, Setup
@@ -26,6 +27,7 @@ class Options:
 
     method: str = "direct"
     loss: str | None = None
+    weighting: str | None = None
     free: Sequence[str] = ()
     constants: Mapping[str, float | str] = field(default_factory=dict)
     start: Mapping[str, float | str] = field(default_factory=dict)
@@ -37,6 +39,7 @@ class Options:
     def __post_init__(self) -> None:
         require_known("method", self.method, METHODS)
         require_known("loss", self.loss or "linear", LOSSES)
+        require_known("weighting", self.weighting or "stated", ERROR_MODELS)
         for author, factor in self.weights.items():
             if not (isinstance(factor, int | float) and 0 <= factor < math.inf):
                 raise InputError(f'the weight of "{author}" must be a number, 0 or more: {factor}')
@@ -78,9 +81,18 @@ def prepare(
     varied = list(dict.fromkeys(varied))
     loss = options.loss or recipe.loss
     blocks = gather(recipe, model, tables, options.weights, varied)
-    errors = Stated.first(blocks, loss != "linear")
+    usual = recipe.section.text("weighting", "stated", ERROR_MODELS)
+    weighting = options.weighting or usual
+    errors = ERROR_MODELS[weighting].first(blocks, loss != "linear")
     if method == "original":
+        if options.weighting not in (None, "stated"):
+            raise InputError("the original method has its own weights; leave one of the two out")
         errors = (Stated(robust=loss != "linear", weights_only=True),) * len(blocks)
+    elif loss != "linear" and not errors[0].takes_loss:
+        notices.append(
+            f"{weighting} weighting deals with stray rows itself, so no {loss} loss is used"
+        )
+        loss = "linear"
     if held := [name for name in options.start if name not in varied]:
         raise InputError(f"--start {held[0]}: it is held, not fitted; use --set, or --free too")
     notices += [

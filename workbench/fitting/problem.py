@@ -50,6 +50,11 @@ class Setup:
         """The number of rows that are fitted."""
         return sum(block.size for block in self.blocks)
 
+    @cached_property
+    def weighted(self) -> tuple[Block, ...]:
+        """The blocks as they are minimised."""
+        return tuple(x if self.weight == 1 else x.reweighted(self.weight) for x in self.blocks)
+
     @property
     def linear(self) -> list[str]:
         """Those of `varied` that can be solved for directly."""

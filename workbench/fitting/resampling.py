@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.errors import FitError, InputError
 from workbench.fitting.comparing.comparisons import Floats
+from workbench.fitting.error_models.base import DRAWN
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.scores import Score, Summary
 from workbench.fitting.progress import progress_bar
@@ -146,7 +147,13 @@ def _refit_one(fit: Fit, factors: Mapping[str, int]) -> Floats | str:
     blocks = []
     for block in fit.setup.blocks:
         counts = [factors.get(author, 1) for author in block.table.columns["author"].tolist()]
-        blocks.append(replace(block, table=block.table.take(np.arange(len(counts)).repeat(counts))))
+        index = np.arange(len(counts)).repeat(counts)
+        table = block.table.take(index)
+        if len(factors) > 1:  # a bootstrap, in which each copy is a laboratory of its own
+            table = table.with_columns(
+                **{DRAWN: np.arange(len(index)) - np.searchsorted(index, index)}
+            )
+        blocks.append(replace(block, table=table))
     if not blocks[0].size:
         return "undetermined: no other author has fitted rows"
     try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
 
@@ -15,9 +15,9 @@ from workbench.fitting.comparing.blocks import within_limits
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fitting.error_models.base import ErrorModel, Trial, states_uncertainties
 from workbench.fitting.judging.fit import Fit, Solved
-from workbench.fitting.minimise import Minimum, minimise
+from workbench.fitting.minimise import Minimum, minimise, objective_of
 from workbench.fitting.problem import FitProblem, Setup
-from workbench.fitting.solving.objective import Models, Parameter
+from workbench.fitting.solving.objective import Models
 from workbench.fitting.starts import from_scratch
 from workbench.fitting.undefined import without_undefined
 from workbench.fluids.correlation import Correlation
@@ -42,13 +42,18 @@ def run(problem: FitProblem, *, warm: bool = False) -> list[Fit]:
         problem, end = from_scratch(problem)
     rule = type(first.errors[0])
     for turn in count():
-        if rule.settled(trial := _trial(problem, end.models, turn, warm)):
+        if rule.settled(
+            trial := _trial(problem, end.models, turn, warm, end.solution.covariance_root)
+        ):
             break
         problem = problem.with_errors(rule.estimated(trial))
         end = minimise(problem, end.models, cold=False)
+    errors, spread = rule.concluded(trial)
+    root = _root(end, problem, spread)
+    problem = problem if spread is None else problem.with_errors(errors)
     fits: dict[str, Fit] = {}
     for setup in problem.setups:
-        fits[setup.model.name] = _finish(setup, problem, end, fits)
+        fits[setup.model.name] = _finish(setup, problem, end, root, fits)
     return list(fits.values())
 
 
@@ -60,29 +65,47 @@ def run_one(setup: Setup, *, warm: bool = False) -> Fit:
 def errors_of(fit: Fit) -> tuple[ErrorModel, ...]:
     """Return a fit's errors on a scale that lets other fits be joined with it."""
     problem = FitProblem([fit.setup])
-    return tuple(fit.setup.errors[0].estimated(_trial(problem, problem.models, 0, warm=True)))
+    return tuple(
+        fit.setup.errors[0].joinable(_trial(problem, problem.models, 0, True, np.zeros(0)))
+    )
 
 
-def _trial(problem: FitProblem, models: Models, turn: int, warm: bool) -> Trial:
+def _trial(problem: FitProblem, models: Models, turn: int, warm: bool, free: Floats) -> Trial:
+    """Describe a minimum. The columns of `free` are the directions in which it can move."""
     setups = problem.setups
+    blocks = [block for setup in setups for block in setup.weighted]
+
+    def linearise() -> list[tuple[Floats, Floats]]:
+        bare = [type(setups[0].errors[0]).first([block], True)[0] for block in blocks]
+        objective = objective_of(problem.with_errors(bare), models)
+        x, ends = objective.start, np.cumsum([block.size for block in blocks if block.size])[:-1]
+        r, slopes = objective.values(x), objective.jacobian(x) @ free
+        return list(zip(np.split(r, ends), np.split(slopes, ends), strict=True))
+
     return Trial(
-        blocks=[block for setup in setups for block in setup.blocks],
+        blocks=blocks,
         models=[models[setup.model.name] for setup in setups for _ in setup.blocks],
         errors=[errors for setup in setups for errors in setup.errors],
         spent=len(problem.parameters),
         turn=turn,
         warm=warm,
         alone=lambda block: run_one(setups[0].alone(block)).model,
+        linearise=linearise,
     )
 
 
-def _finish(setup: Setup, problem: FitProblem, outcome: Minimum, done: Mapping[str, Fit]) -> Fit:
+def _finish(
+    setup: Setup,
+    problem: FitProblem,
+    outcome: Minimum,
+    root: Floats | None,
+    done: Mapping[str, Fit],
+) -> Fit:
     """Make one correlation's result. `done` has those of the problem that it may stand on."""
     name, solution, parameters = setup.model.name, outcome.solution, problem.parameters
     model = outcome.models[name]
     own = {p.name: i for i, p in enumerate(parameters) if name in p.owners}
     labels = {parameters[i].label: key for key, i in own.items()}
-    root = _root(outcome, parameters, setup.loss)
     beneath = {
         other: {p.name: root[i] for i, p in enumerate(parameters) if other in p.owners}
         for other in upstream_of(model)
@@ -132,18 +155,19 @@ def _require_constraints(fit: Fit) -> None:
             )
 
 
-def _root(outcome: Minimum, parameters: Sequence[Parameter], loss: str) -> Floats | None:
-    """Return the root of the covariance of all the values, scaled by the scatter."""
+def _root(outcome: Minimum, problem: FitProblem, spread: Floats | None) -> Floats | None:
+    """Return the root of the covariance of all the values. `spread` is the error model's own."""
     solution = outcome.solution
     if solution.dof <= 0 or not solution.converged:
         return None
-    spread = math.sqrt(variance_factor(solution, loss))
+    factor = math.sqrt(variance_factor(solution, problem.setups[0].loss)) if spread is None else 1.0
     sizes = [
-        [spread * (outcome.models[p.owners[0]].values[p.name] if p.logarithmic else 1.0)]
-        for p in parameters
+        [factor * (outcome.models[p.owners[0]].values[p.name] if p.logarithmic else 1.0)]
+        for p in problem.parameters
     ]
     with np.errstate(all="ignore"):
         root = solution.covariance_root * sizes
+        root = root if spread is None else root @ spread
     return root if np.isfinite(root).all() else None
 
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.errors import FitError, InputError
+from workbench.fitting.comparing.blocks import groups
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.mistakes import unit_mistakes
-from workbench.fitting.judging.scores import groups
 from workbench.fitting.problem import Setup
 from workbench.fitting.run import run_one
 from workbench.fluids.correlation import Correlation

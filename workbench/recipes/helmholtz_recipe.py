@@ -13,14 +13,14 @@ NEEDED_KINDS = ("pvt", "vapor_pressure")
 NEEDED_CONSTANTS = ("Tc", "rhoc")
 
 _HEAD = """\
-# A first Helmholtz equation, with terms that suit most fluids. Set each uncertainty to what the
-# data deserve, and then let `workbench select` choose better terms.
+# A first Helmholtz equation, with terms that suit most fluids. The uncertainties only start the
+# fit, as each author's errors are estimated. `workbench select` chooses better terms.
 format = {format}
 form = "{form}"{remark}
 dataset = "pvt"
 uncertainty = "0.1 %"
 carried = {{ P = "0.02 %" }}
-loss = "huber"  # so that a stray row is named, and does not bend the surface
+weighting = "consensus"
 """
 _CRITICAL = """
 [[constraints]]

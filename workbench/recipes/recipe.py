@@ -27,7 +27,17 @@ _COMMON_KEYS = ("format", "source", "note", "published", *_SOURCE_KEYS)
 _KEYS = (
     *_COMMON_KEYS,
     *("form", "equation", "where", "compare", "loss", "free", "constants", "start", "units"),
-    *("terms", "upstream", "range", "original", "also", "constraints", "selection", "bounds"),
+    *(
+        "terms",
+        "upstream",
+        "range",
+        "original",
+        "also",
+        "constraints",
+        "selection",
+        "bounds",
+        "weighting",
+    ),
 )
 
 

@@ -15,6 +15,7 @@ USUAL_KINDS = (
     *("vapor_pressure", "liquid_density", "vapor_density"),
     *("heat_of_vaporization", "second_virial"),
 )
+WEIGHTING = 'weighting = "consensus"\n'
 MARK = "# A first equation, which needs no constant."
 _ROWS_A_TERM = 5
 _FEWEST_FOR_A_FORM = 8
@@ -44,7 +45,7 @@ def recipe_text(kind: str, table: Table | None, constants: Mapping[str, float]) 
         return None
     rows = len(table) if table else 100
     hottest = _hottest_if_near_critical(table) if table else None
-    text = f"format = {FORMAT}\n"
+    text = f"format = {FORMAT}\n{WEIGHTING}"
     if starter.form and rows >= _FEWEST_FOR_A_FORM and ("Tc" in constants or hottest):
         text += f'form = "{starter.form}"\n'
         if exponents := starter.exponents[: max(2, rows // _ROWS_A_TERM)]:

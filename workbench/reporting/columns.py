@@ -46,10 +46,30 @@ def author_columns(fit: Fit) -> Columns:
             part[_header(score, name, "{} min")], part[_header(score, name, "{} max")] = ends.T
         for key in _STATISTICS:
             part[key] = np.array([getattr(author.summary, key) for author in authors], dtype=float)
+        estimates = error_records(fit, score, authors)
+        for key in estimates[0] if estimates else ():
+            kind = bool if key == "disagrees" else float
+            part[key] = np.array([record[key] for record in estimates], dtype=kind)
         for key in ("year", "citation"):
             part[key] = text_column([getattr(entry, key) for entry in cited], size)
         parts.append(part)
     return stacked(parts)
+
+
+def error_records(fit: Fit, score: Score, authors: Sequence[AuthorSummary]) -> list[dict[str, Any]]:
+    """Return each author's estimated errors: empty if none were, and None for one not fitted."""
+    known, absolute = fit.author_errors(score), score.block.spec.residual == "absolute"
+    factor, suffix = (1, "") if absolute else (100, "_percent")
+    records = []
+    for author in authors:
+        errors, record = known.get((author.author_id, author.author)), dict[str, Any]()
+        for key in ("scatter", "offset", "offset_uncertainty"):
+            seen = errors and (key == "scatter" or errors.systematic > 0)
+            record[key + suffix] = factor * getattr(errors, key) if seen else None
+        record["share"] = errors.share if errors else 0.0
+        record["disagrees"] = bool(errors and errors.disagrees)
+        records.append(record if known else {})
+    return records
 
 
 def stacked(parts: Sequence[Mapping[str, NDArray[Any]]]) -> Columns:

@@ -16,7 +16,7 @@ from workbench.fitting.judging.printed import Recomputed, published_statistics
 from workbench.fitting.judging.scores import AuthorSummary, Score
 from workbench.fitting.resampling import HeldOut
 from workbench.recipes.equations import describe_form
-from workbench.reporting.columns import conditions, point_columns, span
+from workbench.reporting.columns import conditions, error_records, point_columns, span
 from workbench.reporting.equations import equation_text
 from workbench.reporting.laboratory import listed_by, reference, resolve_author, summaries_by
 from workbench.workspace.changes import Change
@@ -59,7 +59,11 @@ def fit_record(
         "method": fit.setup.method if solved else None,
         "loss": fit.setup.loss if solved else None,
         "residual": fit.scores[0].block.spec.residual,
-        "weighting": {"convention": WEIGHT_CONVENTION, "rule": datasets[0]["weighting_rule"]},
+        "weighting": {
+            "name": fit.setup.errors[0].name if solved else None,
+            "convention": WEIGHT_CONVENTION,
+            "rule": datasets[0]["weighting_rule"],
+        },
         **{key: getattr(solved, key, None) for key in _SOLVER_KEYS},
         "undetermined": solved.undetermined if solved else [],
         "joint": solved.joint if solved else [],
@@ -71,6 +75,11 @@ def fit_record(
         "warnings": [*fit.warnings, *(change.warnings if change else ())],
         "notices": fit.notices,
     }
+    if (error := fit.setup.errors[0].form_error) is not None:
+        absolute = record["residual"] == "absolute"
+        record["weighting"] |= (
+            {"form_error": error} if absolute else {"form_error_percent": 100 * error}
+        )
     if len(datasets) > 1:
         record["datasets"] = datasets
     if change:
@@ -159,13 +168,14 @@ def _equation(fit: Fit) -> Record:
 
 def _dataset(fit: Fit, index: int, author: str | None) -> Record:
     score = fit.scores[index]
+    errors = error_records(fit, score, shown := summaries_by(score, author))
     return {
         "dataset": score.block.spec.dataset,
         "kind": score.kind,
         "quantity": score.quantity,
         **asdict(score.summary),
         "weighting_rule": fit.setup.errors[index].rule if fit.solved else None,
-        "authors": [_author(fit, score, summary) for summary in summaries_by(score, author)],
+        "authors": [_author(fit, score, x) | more for x, more in zip(shown, errors, strict=True)],
     }
 
 

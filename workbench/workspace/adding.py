@@ -12,11 +12,11 @@ import numpy as np
 from workbench.catalog import KINDS
 from workbench.data import Author, ReadOptions, Table, append_authors, append_rows, concat
 from workbench.errors import InputError
+from workbench.fitting.comparing.blocks import groups
 from workbench.fitting.comparing.repeats import repeats
-from workbench.fitting.judging.scores import groups
 from workbench.recipes.fluid_info import FluidInfo
 from workbench.recipes.helmholtz_recipe import NEEDED_CONSTANTS, NEEDED_KINDS, helmholtz_recipe
-from workbench.recipes.starters import MARK, fluid_text, recipe_text
+from workbench.recipes.starters import MARK, WEIGHTING, fluid_text, recipe_text
 from workbench.workspace.files import read_text, write_text
 from workbench.workspace.folder import Workspace, check_name
 from workbench.workspace.keeping import (
@@ -187,7 +187,7 @@ def _missing_recipes(
             files[label] = text
         elif text and (workspace.root / label).exists():
             old = read_text(workspace.root / label, label)
-            if MARK in old and old != text:
+            if MARK in old and old not in (text, text.replace(WEIGHTING, "")):
                 written.notices.append(
                     f"{label} was laid out for other data or constants; "
                     "delete it and add the file again for one that suits these"

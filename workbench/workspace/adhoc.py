@@ -80,7 +80,8 @@ def variant(workspace: Workspace, name: str, text: str | None, keys: Mapping[str
     recipe = workspace.recipe(name)
     raw = dict(recipe.section.raw)
     if text:
-        kept = ("dataset", "residual", "uncertainty", "carried", "loss", "rows", "weights", "range")
+        kept = ["dataset", "residual", "uncertainty", "carried", "loss", "rows", "range"]
+        kept += ["weights", "weighting"]
         points = {key: x for key, x in raw.get("constants", {}).items() if key in SHARED}
         raw = {"constants": points} | {key: raw[key] for key in kept if key in raw}
         raw["equation" if "=" in text else "form"] = text

@@ -17,8 +17,8 @@ from workbench.catalog import record_of
 from workbench.data import SCALES, Table, concat
 from workbench.errors import FitError, InputError
 from workbench.fitting.comparing.repeats import is_filled, row_keys
+from workbench.fitting.error_models import ERROR_MODELS
 from workbench.fitting.error_models.base import ErrorModel
-from workbench.fitting.error_models.stated import Stated
 from workbench.fitting.judging.fit import Fit, Solved
 from workbench.fitting.problem import Bounds, Setup
 from workbench.fluids.correlation import Correlation
@@ -55,14 +55,19 @@ class Saved:
 def data_hash(setup: Setup) -> str:
     """Return a digest of the rows' weights and numbers, to 11 digits, in whatever order.
 
-    Where authors are reweighted, it matters too whose each row is.
+    Where authors are reweighted, it matters too whose each row is; and where their errors are
+    estimated, how each came by it.
     """
-    digest = hashlib.sha256()
+    digest, estimated = hashlib.sha256(), any(errors.authors for errors in setup.errors)
     for spec, parts in zip(setup.recipe.data, setup.tables, strict=True):
         table = concat(parts)
         names = ["weight", *(p + q for q in record_of(table.kind).quantities for p in ("", "u_"))]
         names = [name for name in names if is_filled(table, name)]
-        lines = sorted(map(",".join, row_keys(table, names, bool(spec.weights or setup.weights))))
+        keys = row_keys(table, names, bool(spec.weights or setup.weights or estimated))
+        if estimated:
+            labels = zip(keys, table.columns["author_id"], table.columns["origin"], strict=True)
+            keys = [(*key, *more) for key, *more in labels]
+        lines = sorted(map(",".join, keys))
         digest.update("\n".join([",".join(names), *lines, ""]).encode())
     return digest.hexdigest()
 
@@ -170,7 +175,10 @@ def load_saved(workspace: Workspace, name: str) -> Saved | None:
         if shown.table(key).number("value") != section.table("model").table("values").number(key):
             raise shown.error(key, 'differs from its value under "model"; refit to mend the file')
     loss = section.text("loss", None, LOSSES)
-    errors = tuple(Stated.restored(part, loss != "linear") for part in section.tables("weighting"))
+    errors = tuple(
+        ERROR_MODELS[part.text("name", "stated", ERROR_MODELS)].restored(part, loss != "linear")
+        for part in section.tables("weighting")
+    )
     if len(errors) != len(recipe.data):
         raise section.error("weighting", "must have an entry for each dataset")
     solved = _solved(section, len(varied), model)

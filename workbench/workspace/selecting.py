@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from workbench.errors import InputError
 from workbench.fitting.preparation import Options
 from workbench.fitting.selection.search import Selected, choose
+from workbench.recipes.recipe import parse_recipe
 from workbench.recipes.section import Section
 from workbench.workspace.files import read_text, write_text
 from workbench.workspace.folder import Workspace
@@ -20,13 +22,19 @@ def select(
     terms: int | None = None,
     *,
     seed: int = 0,
+    weighting: str | None = None,
     progress: bool = False,
 ) -> Selected:
     """Return the choice for FLUID/NAME."""
-    recipe = workspace.recipe(name)
+    recipe, options = workspace.recipe(name), Options(weighting=weighting)
     if seed < 0:
-        raise InputError("a selection needs the direct method, and a seed that is not negative")
-    return choose(recipe, lambda x: refit_recipe(workspace, x, Options()), terms, seed, progress)
+        raise InputError("a selection needs a seed that is not negative")
+    read = recipe.section
+    if weighting not in (None, read.text("weighting", "stated")):  # the terms will go with it
+        raw = {**read.raw, "weighting": weighting}
+        recipe = parse_recipe(name, replace(read, raw=raw), recipe.fluid)
+    chosen = choose(recipe, lambda x: refit_recipe(workspace, x, options), terms, seed, progress)
+    return replace(chosen, original=read)
 
 
 def save_selection(workspace: Workspace, selected: Selected) -> None:
@@ -40,7 +48,7 @@ def save_selection(workspace: Workspace, selected: Selected) -> None:
         if Section.from_toml(text, label).raw != selected.original.raw:
             raise InputError(f"{label} has changed since the selection began; select again")
         document = tomlkit.parse(text)
-        for key in ("terms", "start", "bounds", "free"):
+        for key in ("weighting", "terms", "start", "bounds", "free"):
             if raw.get(key) != selected.original.raw.get(key):
                 _put(document, key, raw[key])
         if raw.get("published") != selected.original.raw.get("published"):

@@ -137,6 +137,15 @@ def within_limits(block: Block, model: Correlation, varied: Collection[str] = ()
     return block if table is block.table else replace(block, table=table)
 
 
+def groups(table: Table) -> dict[tuple[str, str], NDArray[np.intp]]:
+    """Return the indices of each author's rows, by ID and name, in order of appearance."""
+    index: dict[Any, int] = {}
+    keys = zip(table.columns["author_id"].tolist(), table.columns["author"].tolist(), strict=True)
+    codes = np.array([index.setdefault(key, len(index)) for key in keys], dtype=int)
+    order = np.argsort(codes, kind="stable")
+    return dict(zip(index, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=False))
+
+
 def rows_of(table: Table, author: str) -> NDArray[np.bool_]:
     """Return which rows are by the author with this ID or, failing that, this name."""
     by_id = np.asarray(table.columns["author_id"] == author, dtype=bool)

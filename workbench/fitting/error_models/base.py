@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, Self
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -18,6 +19,19 @@ from workbench.solve import NORMAL_MEDIAN
 
 # Gives each row's residual from its calculated value, and the size that it is relative to.
 Residual = Callable[[Number, Number], Number]
+DRAWN = "drawn copy"  # a column that tells apart the copies of an author who is drawn again
+
+
+@dataclass(frozen=True)
+class AuthorErrors:
+    """One author's errors in one dataset: fractions, or in SI if its residual is absolute."""
+
+    scatter: float  # a standard deviation
+    systematic: float  # the size expected of each shape of systematic error
+    offset: float = 0.0  # the mean of the systematic error that the rows show
+    offset_uncertainty: float = 0.0
+    share: float = 0.0  # of what the whole problem knows of its parameters
+    disagrees: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +45,32 @@ class Trial:
     turn: int  # how often this run has estimated the errors so far
     warm: bool  # whether the run began from an earlier fit, with its errors
     alone: Callable[[Block], Correlation]  # fits some of the first block's rows by weights alone
+    linearise: Callable[[], list[tuple[Floats, Floats]]]
+
+    @cached_property
+    def linearised(self) -> list[tuple[Floats, Floats]]:
+        """Of each block with rows: its weighted deviations, and their slopes.
+
+        The slopes are along the directions that the data settle and the constraints leave free.
+        """
+        return self.linearise()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ErrorModel(ABC):
     """How the rows of one dataset err. Every start, fit, selection and resampling goes by it."""
 
+    name: ClassVar[str]  # as `weighting` gives it
+    takes_loss: ClassVar[bool] = True  # false if it deals with stray rows itself
     rule: str  # in words, for reports
     robust: bool = False  # whether its residuals go to a robust loss
+    authors: Mapping[tuple[str, str], AuthorErrors] = field(default_factory=dict)  # by ID and name
+    form_error: float | None = None  # the root mean square of what the equation cannot follow
+
+    @property
+    def by_weights_alone(self) -> bool:
+        """Whether a residual is just the deviation times the row's weight."""
+        return False
 
     @classmethod
     @abstractmethod
@@ -56,6 +88,19 @@ class ErrorModel(ABC):
         """Return the errors of each block, as a minimum shows them."""
 
     @classmethod
+    def joinable(cls, trial: Trial) -> list[Self]:
+        """Return the errors on a scale that lets other fits be joined with this one."""
+        return cls.estimated(trial)
+
+    @classmethod
+    def concluded(cls, trial: Trial) -> tuple[list[Self], Floats | None]:
+        """Return the final errors, and the root of the covariance along `Trial.linearised`.
+
+        With no root, the covariance is scaled by the scatter of the residuals.
+        """
+        return list(trial.errors), None
+
+    @classmethod
     @abstractmethod
     def restored(cls, record: Section, robust: bool) -> Self:
         """Undo `record`."""
@@ -68,12 +113,33 @@ class ErrorModel(ABC):
     def standardiser(self, block: Block, model: Correlation, rows: Rows) -> Residual:
         """Return the residuals of some of a block's rows, each in units of its own error."""
 
-    def whitener(self, block: Block) -> Callable[[Number], Number]:
+    def whitener(self, block: Block, model: Correlation) -> Callable[[Number], Number]:
         """Return the linear map that makes the fitted rows' residuals independent.
 
         It acts on the last axis, so that it serves for their derivatives too.
         """
         return lambda residuals: residuals
+
+    def strays(self, block: Block, model: Correlation, residuals: Floats) -> Floats:
+        """Return how many robust standard deviations each fitted row lies from where it should."""
+        with np.errstate(all="ignore"):
+            return np.abs(residuals) / robust_spread(residuals[np.isfinite(residuals)])
+
+    def frozen(self) -> Self:
+        """Return errors that a warm run keeps, so that sums of squares can be compared."""
+        return self
+
+    def dof(self, rows: int) -> float:
+        """Return the degrees of freedom of the covariance, given those of the rows."""
+        return rows
+
+    def remarks(self, block: Block, residuals: Floats) -> list[str]:
+        """Return what is worth a notice, given the fitted rows' residuals."""
+        return []
+
+    def doubts(self) -> list[str]:
+        """Return what is worth a warning."""
+        return []
 
     def reads_uncertainties(self, block: Block) -> bool:
         """Say whether a stated uncertainty bears on the fit."""

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from workbench.catalog import SI_UNITS
-from workbench.fitting.comparing.blocks import Block
-from workbench.fitting.comparing.comparisons import Rows
+from workbench.fitting.comparing.blocks import Block, groups
+from workbench.fitting.comparing.comparisons import Floats, Rows
 from workbench.fitting.error_models.base import (
     ErrorModel,
     Residual,
@@ -26,6 +26,7 @@ from workbench.recipes.section import Section
 
 _SPARE_ROWS = 3  # beyond the number of coefficients, before a scatter means anything
 _TURNS = 2
+_PLAIN = 25.0, 4.0  # χ² of the authors' means that is no chance: in all, and for each of them
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,9 +36,14 @@ class Stated(ErrorModel):
     It is a fraction, or SI for an absolute residual. While it is None, the weights alone count.
     """
 
+    name: ClassVar[str] = "stated"
     sigma: float | None = None
     rule: str = "no row states an uncertainty, so the weights alone count"
     weights_only: bool = False  # whatever the rows state, and whatever other blocks there are
+
+    @property
+    def by_weights_alone(self) -> bool:
+        return self.sigma is None and not self.robust
 
     @classmethod
     def first(cls, blocks: Sequence[Block], robust: bool) -> tuple[Self, ...]:
@@ -94,6 +100,26 @@ class Stated(ErrorModel):
             return weight * (measured - calculated) / np.sqrt(variance)
 
         return residual
+
+    def remarks(self, block: Block, residuals: Floats) -> list[str]:
+        """Authors plainly disagree if their means lie apart, each by more than it scatters."""
+        authors = groups(replace(block.table, columns=block.rows)).values()
+        parts = [
+            x for index in authors if len(x := residuals[index][np.isfinite(residuals[index])])
+        ]
+        counts, means = np.array([len(x) for x in parts]), np.array([x.mean() for x in parts])
+        if len(parts) < 2 or counts.sum() < len(parts) + 2 * _SPARE_ROWS:
+            return []
+        own = np.array([x.var() for x in parts])
+        variances = np.maximum(own, max(counts @ own / (counts.sum() - len(parts)), 1e-24))
+        weights = counts / variances
+        chi_square = weights @ (means - np.average(means, weights=weights)) ** 2
+        if chi_square < max(_PLAIN[0], _PLAIN[1] * (len(parts) - 1)):
+            return []
+        return [
+            "the authors disagree by more than their scatter, so the band and the standard errors "
+            "are too narrow; --weighting consensus allows for that"
+        ]
 
     def _scaled(self, block: Block, model: Correlation, trial: Trial) -> Self:
         if not block.size:

@@ -47,7 +47,10 @@ class _Linear(Objective):
         (self._block,), (errors,) = setup.blocks, setup.errors
         self._form = cast(Formula, setup.model.form)
         self._residual = errors.standardiser(self._block, self._model, self._block.rows)
-        self._whiten, self._last = errors.whitener(self._block), (b"", np.zeros(0, dtype=complex))
+        self._whiten, self._last = (
+            errors.whitener(self._block, self._model),
+            (b"", np.zeros(0, dtype=complex)),
+        )
         with np.errstate(all="ignore"):
             self._A, self._b, self._scope = _right_side(setup, self._model)
 

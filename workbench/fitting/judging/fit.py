@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from workbench.data import SetAside
 from workbench.fitting.comparing.blocks import NOT_TAKEN
 from workbench.fitting.comparing.comparisons import Floats
-from workbench.fitting.error_models.base import robust_spread
+from workbench.fitting.error_models.base import AuthorErrors
 from workbench.fitting.judging.coverage import unsettled
 from workbench.fitting.judging.scores import Mask, Score, Summary
 from workbench.fitting.judging.shape import shape_warnings
@@ -98,11 +98,7 @@ class Fit:
             return False
         plain = (setup.method, setup.loss, block.spec.residual) == ("direct", "linear", "relative")
         least = _CLOSE * float(block.table.columns["weight"].min())
-        return (
-            plain
-            and getattr(setup.errors[0], "sigma", 1) is None
-            and self.solved.chi_square < least**2
-        )
+        return plain and setup.errors[0].by_weights_alone and self.solved.chi_square < least**2
 
     @cached_property
     def scores(self) -> tuple[Score, ...]:
@@ -145,19 +141,37 @@ class Fit:
         rows = [row for s in self.scores for row in (*s.table.set_aside, *s.without_value)]
         return list(dict.fromkeys(rows))
 
+    def author_errors(self, score: Score) -> dict[tuple[str, str], AuthorErrors]:
+        """Return the estimated errors by ID and name, if any. Shares are of this correlation."""
+        total = sum(x.share for errors in self.setup.errors for x in errors.authors.values()) or 1.0
+        authors = self.setup.errors[self.scores.index(score)].authors
+        return {key: replace(x, share=x.share / total) for key, x in authors.items()}
+
+    @cached_property
+    def residuals(self) -> tuple[Floats, ...]:
+        """For each score, those of the rows that have a weight, before any whitening."""
+        found: list[Floats] = []
+        for score, errors in zip(self.scores, self.setup.errors, strict=True):
+            block, picked = score.block, score.table.columns["weight"] > 0
+            r = score.calculated[picked]
+            if errors.authors and self.setup.variable and not found:  # in which they were estimated
+                r = np.subtract(*score.variable(self.setup.variable))[picked] * block.rows["weight"]
+            elif block.size:
+                with np.errstate(all="ignore"):
+                    r = errors.standardiser(block, self.model, block.rows)(r, r)
+            found.append(r)
+        return tuple(found)
+
     @cached_property
     def outlying(self) -> tuple[Mask, ...]:
         """For each score, which fitted rows lie beyond `OUTLIER_LIMIT`. They are still fitted."""
         masks = []
-        for score, errors in zip(self.scores, self.setup.errors, strict=True):
+        for score, errors, r in zip(self.scores, self.setup.errors, self.residuals, strict=True):
             mask = np.zeros(len(score.table), dtype=bool)
-            if score.summary.n >= _FEWEST_FOR_OUTLIERS:
-                with np.errstate(all="ignore"):
-                    residual = errors.standardiser(score.block, self.model, score.table.columns)
-                    sizes = np.abs(residual(score.calculated, score.calculated))
-                mask = score.fitted & np.isfinite(sizes)
-                spread = robust_spread(sizes[mask]) if mask.any() else 0.0
-                mask &= (sizes > OUTLIER_LIMIT * spread) & ~(np.abs(score.deviation) < 1e-9)
+            if np.isfinite(r).sum() >= _FEWEST_FOR_OUTLIERS:
+                far = errors.strays(score.block, self.model, r) > OUTLIER_LIMIT
+                mask[score.table.columns["weight"] > 0] = far & np.isfinite(r)
+                mask &= ~(np.abs(score.deviation) < 1e-9)
             masks.append(mask)
         return tuple(masks)
 
@@ -176,6 +190,7 @@ class Fit:
     def warnings(self) -> list[str]:
         """What to know before trusting the fit."""
         found = [*self.cautions, *self._stale_warnings(), *self._solver_warnings()]
+        found += [text for errors in self.setup.errors for text in errors.doubts()]
         for check in self.checks:
             if not self.holds(check):
                 found.append(
@@ -219,11 +234,13 @@ class Fit:
             row for parts in self.setup.tables for t in parts[1:] for row in t.columns["source"][:1]
         }
         found += [x for s in self.scores for x in s.block.comparison.remarks(s.table.columns)]
+        for errors, score, r in zip(self.setup.errors, self.scores, self.residuals, strict=True):
+            found += errors.remarks(score.block, r) if self.solved and len(r) else []
         listed = self.outliers
-        if self.setup.loss == "linear" and self.recipe.fluid.name:
+        if not self.setup.errors[0].robust and self.recipe.fluid.name:
             listed = [row for row in listed if row.source in new]
         if listed:
-            treatment = "fitted in full" if self.setup.loss == "linear" else "down-weighted"
+            treatment = "down-weighted" if self.setup.errors[0].robust else "fitted in full"
             found.append(_some(listed, f"far from the curve (outliers, {treatment})"))
         return list(dict.fromkeys(found))
 

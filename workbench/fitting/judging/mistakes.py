@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from workbench.fitting.comparing.blocks import Block
+from workbench.fitting.comparing.blocks import Block, groups
 from workbench.fitting.comparing.comparisons import Floats, Rows
-from workbench.fitting.judging.scores import groups, percent
+from workbench.fitting.judging.scores import percent
 from workbench.fluids.correlation import Correlation
 
 # An author is suspected if the median deviation is above the first, in per cent, and a change of

@@ -5,14 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 from math import sqrt
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.data import SetAside, Table
 from workbench.errors import InputError
-from workbench.fitting.comparing.blocks import Block
+from workbench.fitting.comparing.blocks import Block, groups
 from workbench.fitting.comparing.comparisons import Floats, Pairs, inputs_of
 from workbench.fitting.solving.residuals import variable_of
 from workbench.fluids.correlation import Correlation
@@ -174,12 +173,3 @@ class Score:
         """The rows that have no calculated value, and so stay out of the statistics."""
         rows = np.flatnonzero(np.isnan(self.calculated)).tolist()
         return [self.table.place(i, self.block.comparison.no_value) for i in rows]
-
-
-def groups(table: Table) -> dict[tuple[str, str], NDArray[np.intp]]:
-    """Return the indices of each author's rows, by ID and name, in order of appearance."""
-    index: dict[Any, int] = {}
-    keys = zip(table.columns["author_id"].tolist(), table.columns["author"].tolist(), strict=True)
-    codes = np.array([index.setdefault(key, len(index)) for key in keys], dtype=int)
-    order = np.argsort(codes, kind="stable")
-    return dict(zip(index, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=False))

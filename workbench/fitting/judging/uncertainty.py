@@ -1,7 +1,6 @@
 """The standard uncertainty of what a fit predicts, from the covariance of its coefficients.
 
-It takes the rows' errors as independent, and the correlations underneath as exact unless they were
-fitted jointly.
+The correlations underneath are taken as exact, unless they were fitted jointly.
 """
 
 from __future__ import annotations
@@ -84,5 +83,5 @@ def coverage_factor(fit: Fit) -> float:
     """Return Student's t, by which a standard uncertainty becomes half of a 95 % band."""
     from scipy.special import stdtrit
 
-    dof = fit.solved.dof if fit.solved else 0
+    dof = fit.setup.errors[0].dof(fit.solved.dof) if fit.solved else 0
     return float(stdtrit(dof, 0.975)) if dof > 0 else float("nan")

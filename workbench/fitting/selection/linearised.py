@@ -39,7 +39,8 @@ class Linearised:
     x: Floats  # of the curve about which it is linearised
     others: Sequence[str]
     authors: np.ndarray  # of each row
-    percent: Floats  # turns the residuals of the first dataset into deviations; NaN for no value
+    first: tuple[Floats, Floats]  # A and b of the first dataset, with its rows not yet mixed
+    percent: Floats  # turns those residuals into deviations; NaN for no value
 
     def columns(self, chosen: Sequence[int]) -> list[int]:
         """Return the columns of some candidates, and those that every choice has."""
@@ -86,8 +87,8 @@ class Linearised:
         return compress(self.A, self.b)
 
     def _deviations(self, chosen: Sequence[int], x: Floats) -> Floats:
-        size = len(self.percent)
-        return np.asarray((self.A[:size, self.columns(chosen)] @ x - self.b[:size]) * self.percent)
+        A, b = self.first
+        return np.asarray((A[:, self.columns(chosen)] @ x - b) * self.percent)
 
 
 def linearise(fit: Fit, bank: Bank, present: Mapping[int, float]) -> Linearised:
@@ -99,7 +100,9 @@ def linearise(fit: Fit, bank: Bank, present: Mapping[int, float]) -> Linearised:
     others = [n for n in setup.varied if n in bank.pinned or n not in fit.model.form.terms]
     parameters, models = parameters_of(model, [*names, *others]), {model.name: model}
     blocks = [(b, errors) for b, errors in zip(setup.blocks, setup.errors, strict=True) if b.size]
-    rows = Objective(models, parameters, [deviation_term(b, model, e) for b, e in blocks])
+    rows = Objective(
+        models, parameters, [deviation_term(b, model, e, whitened=False) for b, e in blocks]
+    )
     x = rows.start
     r, J = rows.values(x), rows.jacobian(x)
     grids = grids_of(fit.recipe.constraints)
@@ -109,6 +112,10 @@ def linearise(fit: Fit, bank: Bank, present: Mapping[int, float]) -> Linearised:
     # A term that has no value or slope at some row, or under some constraint, is never chosen.
     lost = ~np.isfinite(np.vstack([J, dc])).all(axis=0) & (x == 0)
     J[:, lost] = 0
+    first = J[: blocks[0][0].size].copy(), (J @ x - r)[: blocks[0][0].size]
+    for (block, errors), end in zip(blocks, np.cumsum([b.size for b, _ in blocks]), strict=True):
+        whiten, part = errors.whitener(block, fit.model), slice(end - block.size, end)
+        r[part], J[part] = whiten(r[part].copy()), whiten(J[part].T.copy()).T
     dc = np.nan_to_num(np.where(lost, 0.0, dc), posinf=0.0, neginf=0.0)
     weights = np.ones(len(r)) if setup.loss == "linear" else Reweighting(setup.loss, None, 0)(r)
     score, (block, errors) = fit.scores[0], blocks[0]
@@ -125,7 +132,8 @@ def linearise(fit: Fit, bank: Bank, present: Mapping[int, float]) -> Linearised:
         x=x,
         others=others,
         authors=np.concatenate([b.rows["author"] for b, _ in blocks]),
-        percent=percent / weights[: block.size],
+        first=first,
+        percent=percent,
     )
 
 

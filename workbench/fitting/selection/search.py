@@ -104,6 +104,7 @@ class _Search:
 
     def __init__(self, fit: Fit, bank: Bank, seed: int, afresh: Callable[[Terms], Fit]) -> None:
         self.fit, self.bank, self.seed, self.afresh = fit, bank, seed, afresh
+        self.base = _frozen(fit)  # what other choices are measured against
         self.choice: Choice = tuple(bank.present)
         self.met: set[Choice] = {self.choice}
 
@@ -113,7 +114,7 @@ class _Search:
         found = self._choices(problem, progress)
         self.met |= found.keys()
         size = self.bank.size - len(self.bank.pinned)
-        solved = self.fit.solved
+        solved = self.base.solved
         to_beat = _GAIN * solved.chi_square if solved and solved.converged else np.inf
         if len(self.choice) != size:
             to_beat = np.inf
@@ -127,7 +128,7 @@ class _Search:
                     continue
                 fit = self.afresh(self.bank.terms(choice))  # as the saved recipe will be fitted
                 if fit.converged:
-                    self.fit, self.choice = fit, choice
+                    self.fit, self.base, self.choice = fit, _frozen(fit), choice
                     return True
         return False
 
@@ -159,7 +160,7 @@ class _Search:
         return tuple(sorted(steps, key=lambda step: step.size))
 
     def _linearise(self) -> Linearised:
-        return linearise(self.fit, self.bank, self.bank.coefficients(self.fit.model))
+        return linearise(self.base, self.bank, self.bank.coefficients(self.base.model))
 
     def _choices(
         self, problem: Linearised, progress: Callable[[int, int], None]
@@ -205,7 +206,7 @@ class _Search:
 
     def _refit(self, choice: Sequence[int], problem: Linearised, end: Solution) -> Fit:
         """Fit a choice in full, from its linear solution, on the first fit's scale of weights."""
-        terms, setup = self.bank.terms(choice), self.fit.setup
+        terms, setup = self.bank.terms(choice), self.base.setup
         varied = (*(name for name in terms if name not in self.bank.pinned), *problem.others)
         values = {name: self.fit.model.values[name] for name in self.bank.pinned}
         values |= {name: self.fit.model.values[name] for name in problem.others}
@@ -215,6 +216,13 @@ class _Search:
         limit = setup.max_evaluations or _TRIAL_EVALUATIONS
         setup = replace(setup, model=model, varied=varied, max_evaluations=limit)
         return run_one(setup, warm=True)
+
+
+def _frozen(fit: Fit) -> Fit:
+    """Return the fit under errors that will not be estimated again."""
+    errors = tuple(errors.frozen() for errors in fit.setup.errors)
+    same = errors == fit.setup.errors
+    return fit if same else run_one(replace(fit.setup, errors=errors), warm=True)
 
 
 def _cost(solution: Solution) -> float:

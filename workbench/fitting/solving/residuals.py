@@ -17,16 +17,18 @@ from workbench.forms.jet import Number
 from workbench.forms.language.expression import Expression
 
 
-def deviation_term(block: Block, model: Correlation, errors: ErrorModel) -> Term:
+def deviation_term(
+    block: Block, model: Correlation, errors: ErrorModel, *, whitened: bool = True
+) -> Term:
     """Return the residuals of the direct method."""
-    residual, whiten = errors.standardiser(block, model, block.rows), errors.whitener(block)
+    residual, whiten = errors.standardiser(block, model, block.rows), errors.whitener(block, model)
 
     def bind(present: Correlation) -> Calculation:
         calculate = block.comparison.about(present, block.rows)
 
         def calculation(other: Correlation) -> Number:
             value = calculate(other)
-            return whiten(residual(value, value))
+            return whiten(residual(value, value)) if whitened else residual(value, value)
 
         return calculation
 
@@ -37,7 +39,7 @@ def estimate_term(block: Block, model: Correlation, errors: ErrorModel) -> Term:
     """Return a stand-in for `deviation_term` that needs no root, with the slopes of `model`."""
     if not block.comparison.implicit and block.spec.residual == "absolute":
         return deviation_term(block, model, errors)
-    residual, whiten = errors.standardiser(block, model, block.rows), errors.whitener(block)
+    residual, whiten = errors.standardiser(block, model, block.rows), errors.whitener(block, model)
     with np.errstate(all="ignore"):
         calculate = block.comparison.estimate(model, block.rows)
     measured = block.rows[block.spec.quantity]
@@ -68,10 +70,12 @@ def variable_of(model: Correlation, variable: Expression, rows: Rows, value: Num
     return result
 
 
-def variable_term(block: Block, model: Correlation, variable: Expression) -> Term:
+def variable_term(
+    block: Block, model: Correlation, variable: Expression, errors: ErrorModel
+) -> Term:
     """Return the residuals of the original method."""
     rows = block.rows
-    inputs = inputs_of(model, rows)
+    inputs, whiten = inputs_of(model, rows), errors.whitener(block, model)
     quantity = block.spec.quantity if block.spec.quantity in model.form.outputs else None
 
     def calculation(other: Correlation) -> Number:
@@ -79,6 +83,6 @@ def variable_term(block: Block, model: Correlation, variable: Expression) -> Ter
             calculated = variable_of(other, variable, rows, other(**inputs))
         else:
             calculated = variable_of(other, variable, {**rows, quantity: other(quantity, **inputs)})
-        return rows["weight"] * (variable_of(other, variable, rows) - calculated)
+        return whiten(rows["weight"] * (variable_of(other, variable, rows) - calculated))
 
     return Term(model.name, block.size, lambda _: calculation)

@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-PLOT_KINDS = ("deviation", "del_t", "residual", "panels", "map", "compare", "curve")
+PLOT_KINDS = ("deviation", "del_t", "residual", "panels", "map", "compare", "curve", "authors")
 FIGURE_FORMATS = ("png", "svg", "pdf")
 
 _WITH_BANDS = ("deviation", "del_t", "compare")
-_WITH_LIMIT = (*_WITH_BANDS, "panels", "residual")
+_WITH_LIMIT = (*_WITH_BANDS, "panels", "residual", "authors")
 _ORIGINS = {"published": "published coefficients", "saved": "saved refit", "refit": "refit"}
 _CAPTIONS = {
     "deviation": "Deviations of the {data} data from the equation.",
@@ -32,6 +32,7 @@ _CAPTIONS = {
     "residual": "The residual function of the data, with the equation through it.",
     "panels": "Deviations of the {data} data in ranges of temperature, each on its own scale.",
     "map": "Where the {data} data lie, with the saturation curve of the equation.",
+    "authors": "Each author's offset from the consensus of the {data} data, scatter and share.",
     "curve": "The equation over its range.",
 }
 
@@ -65,6 +66,8 @@ def plot(
     kinds = kinds_for(fit, score)
     if kind == "deviation" and not len(score.table) and kinds:
         kind = kinds[-1]
+    if kind == "authors" and kind not in kinds:
+        raise InputError(f"{fit.name} has no estimates of its authors' errors; see --weighting")
     if kind not in kinds:
         remedy = f"choose from {', '.join(kinds)}" if kinds else "it has no rows and no one curve"
         raise InputError(f'{fit.name}: a "{kind}" plot does not apply; {remedy}')
@@ -79,7 +82,7 @@ def plot(
 def kinds_for(fit: Fit, score: Score | None = None) -> list[str]:
     """Return the kinds of plot that apply to one of a fit's scores, by default the first."""
     score, form = score or fit.scores[0], fit.model.form
-    rows = len(score.table) > 0
+    rows, known = len(score.table) > 0, fit.author_errors(score)
     line = len(form.inputs) == 1 and form.inputs[0] in fit.model.range
     placed = [name for name in ("P", "rho") if np.isfinite(score.table.columns.get(name, [])).any()]
     in_temperature = score.kind != "columns" and ("T" in score.others or score.quantity == "T")
@@ -91,6 +94,7 @@ def kinds_for(fit: Fit, score: Score | None = None) -> list[str]:
         "compare": (rows or line) and not fit.recipe.compare,
         "map": form.kind == "pvt" and form.is_surface and (bool(placed) or not rows),
         "curve": rows or line,
+        "authors": any((a.author_id, a.author) in known for a in (score.authors if known else ())),
     }
     return [kind for kind in PLOT_KINDS if applies[kind]]
 
@@ -106,6 +110,7 @@ def figures_for(fit: Fit, author: str | None = None) -> list[tuple[str, Figure]]
         if author is not None and not rows_of(score.table, author).any():
             continue
         wanted = ["deviation", "del_t", "residual", "panels", "map"] if first else ["deviation"]
+        wanted += ["authors"] * (len(fit.author_errors(score)) > 1)
         if first and not len(score.table):
             wanted.append("curve")
         data = score.quantity if score.kind in ("columns", "ideal_gas") else score.kind

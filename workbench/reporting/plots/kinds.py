@@ -18,6 +18,7 @@ from workbench.fitting.solving.residuals import variable_of
 from workbench.fluids.correlation import Correlation
 from workbench.fluids.eos import eos_of
 from workbench.forms.language.expression import parse_expression
+from workbench.reporting.plots.authors import draw_authors
 from workbench.reporting.plots.axes import half_range, round_up, spans_decades
 from workbench.reporting.plots.canvas import Canvas, one_line
 from workbench.reporting.plots.curves import Places, draw_bands, places_of
@@ -176,6 +177,11 @@ def curve(view: View, canvas: Canvas, request: Request) -> None:
     ax.set_ylabel(up.label)
 
 
+def authors(view: View, canvas: Canvas, request: Request) -> None:
+    """Draw each author's estimated errors."""
+    draw_authors(view, canvas, request.limit)
+
+
 DRAW: dict[str, Callable[[View, Canvas, Request], None]] = {
     "deviation": deviation,
     "del_t": del_t,
@@ -184,6 +190,7 @@ DRAW: dict[str, Callable[[View, Canvas, Request], None]] = {
     "map": data_map,
     "compare": deviation,
     "curve": curve,
+    "authors": authors,
 }
 
 

@@ -9,7 +9,7 @@ from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.lines import Line2D
 from matplotlib.markers import TICKDOWN, TICKLEFT, TICKRIGHT, TICKUP
-from matplotlib.ticker import AutoMinorLocator, LogLocator, NullLocator
+from matplotlib.ticker import AutoMinorLocator, FixedLocator, LogLocator, NullLocator
 from numpy.typing import NDArray
 
 
@@ -25,7 +25,9 @@ class MinorTicks(Artist):
         super().__init__()
         self.frame = frame
         self.set_in_layout(False)
-        frame.minorticks_off()
+        for axis in (frame.xaxis, frame.yaxis):
+            if not isinstance(axis.get_minor_locator(), FixedLocator):
+                axis.set_minor_locator(NullLocator())
 
     def draw(self, renderer: RendererBase) -> None:
         """Draw the ticks of each side as the markers of one line."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from workbench.catalog import QUANTITIES
+from workbench.data import Unit
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.judging.printed import Recomputed, published_statistics
 from workbench.fitting.judging.scores import AuthorSummary, Score, Summary
@@ -96,7 +97,45 @@ def authors(fit: Fit, score: Score, author: str | None = None) -> list[Part]:
     if len(everyone) > len(shown):
         notes.append(f"Cut to the first {len(shown)} of {len(everyone)} authors; JSON has all.")
     caption = f"Deviations in {subject(fit, score)} by author, over all of each author's rows"
-    return [Listing(caption, columns, notes)]
+    return [Listing(caption, columns, notes), *_estimated(fit, score, shown)]
+
+
+def error_unit(fit: Fit, score: Score) -> Unit:
+    """Return the unit in which authors' estimated errors are shown."""
+    if score.block.spec.residual != "absolute":
+        return Unit("%", 0.01)
+    written = fit.setup.variable and score is fit.scores[0]  # such as ln y, which has no unit
+    return Unit("", 1.0) if written else Display.of(fit, score).unit(f"u_{score.quantity}")
+
+
+def _estimated(fit: Fit, score: Score, shown: Sequence[AuthorSummary]) -> list[Part]:
+    """Return the table of the errors that the fit has estimated, if it has."""
+    known, unit = fit.author_errors(score), error_unit(fit, score)
+    if not (shown := [a for a in shown if (a.author_id, a.author) in known]):
+        return []
+    errors = [known[a.author_id, a.author] for a in shown]
+    scatter = [x.scatter / unit.factor for x in errors]
+    style, seen = deviation_style(scatter, least=1), errors[0].systematic > 0
+    figures = {"Scatter": scatter}
+    if seen:
+        figures["Offset"] = [x.offset / unit.factor for x in errors]
+        figures["u(offset)"] = [x.offset_uncertainty / unit.factor for x in errors]
+    columns = filled(
+        *name_columns([a.author_id for a in shown], [_name(a) for a in shown]),
+        *(Column(label, cells(values, style), unit=unit.text) for label, values in figures.items()),
+        Column("Share", cells([100 * x.share for x in errors], ".1f"), unit="%"),
+        Column("Verdict", ["disagrees" * x.disagrees for x in errors], "text"),
+    )
+    notes = ["The offset is from the consensus, and u is a standard uncertainty."] * seen
+    form = (fit.setup.errors[fit.scores.index(score)].form_error or 0.0) / unit.factor
+    if form > 0.3 * min(scatter):
+        size = f"{form:.2g} {unit.text}".strip()
+        notes.append(
+            f"The equation itself misses the data by about {size}, which the band includes."
+        )
+    return [
+        Listing(f"Estimated errors in {subject(fit, score)}, and shares of the fit", columns, notes)
+    ]
 
 
 def citations(fit: Fit, score: Score, author: str | None = None) -> list[Part]:

@@ -64,7 +64,7 @@ def outliers(fit: Fit, index: int, author: str | None = None) -> list[Part]:
     if not len(rows):
         return []
     given, display = score.table.columns, Display.of(fit, score)
-    treatment = "fitted in full" if fit.setup.loss == "linear" else "down-weighted"
+    treatment = "down-weighted" if fit.setup.errors[0].robust else "fitted in full"
     notes = [f"They are {treatment}." if fit.solved else "They count in the statistics."]
     if len(rows) > MOST_OUTLIERS:
         notes[0] += (
