@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from workbench.catalog import SI_UNITS
-from workbench.data.assemble import Reading, assemble, compounds, finish, reason
+from workbench.data.assemble import Reading, assemble, compounds, finish
 from workbench.data.convert import parse, to_si
 from workbench.data.files.decoding import decode, load
 from workbench.data.files.frames import FRAME, frame_grid
-from workbench.data.files.layout import sheet_grid, text_grid
-from workbench.data.files.spreadsheet import is_workbook, sheets
-from workbench.data.grid import Grid, NotATableError, Skipped
+from workbench.data.files.layout import text_grid
+from workbench.data.files.spreadsheet import is_workbook
+from workbench.data.grid import Grid, NotATableError
 from workbench.data.headers.columns import DERIVED
 from workbench.data.options import ReadOptions
 from workbench.data.table import Table
-from workbench.data.units import MolarMassError
+from workbench.data.workbook import read_workbook
 from workbench.errors import InputError
 
 if TYPE_CHECKING:
@@ -67,7 +67,9 @@ def _read(source: Source, options: ReadOptions, names: frozenset[str] | None) ->
     path = Path(source)
     raw = load(path, path.name)
     if is_workbook(raw):
-        return _workbook(raw, path, options, names)
+        return read_workbook(
+            raw, path, options, names, lambda x: _tables(x, path.stem, options, names)
+        )
     declared = re.match(rb"<\?xml[^>]{0,100}encoding=[\"']([\w-]+)", raw)
     encoding = declared[1].decode() if declared and b"utf" not in declared[1].lower() else None
     text, notices = decode(raw, path.name, options.encoding or encoding)
@@ -81,32 +83,6 @@ def _read(source: Source, options: ReadOptions, names: frozenset[str] | None) ->
     grid = text_grid(text, path.name, options, names)
     del text
     return _tables(replace(grid, notices=notices + grid.notices), path.stem, options, names)
-
-
-def _workbook(
-    raw: bytes, path: Path, options: ReadOptions, names: frozenset[str] | None
-) -> Reading:
-    """Read every sheet. One that holds no table for us is listed, unless none does."""
-    tables: list[Table] = []
-    skipped: list[Skipped] = []
-    errors: list[InputError] = []
-    for title, rows in sheets(raw, path.name, options.sheet):
-        source = f'{path.name}, sheet "{title}"'
-        try:
-            reading = _tables(sheet_grid(rows, source, options, names), path.stem, options, names)
-        except (NotATableError, MolarMassError) as error:
-            errors.append(error)
-            skipped.append(Skipped(source, reason(error, source)))
-        else:
-            tables += reading.tables
-            skipped += reading.skipped
-    if tables:
-        return Reading(tuple(tables), tuple(skipped))
-    for failure in errors:
-        if isinstance(failure, MolarMassError) or len(errors) == 1:
-            raise failure
-    listing = "".join(f"\n  {failure}" for failure in errors)
-    raise InputError(f"{path.name} has no sheet that can be read{':' * bool(errors)}{listing}")
 
 
 def _tables(grid: Grid, stem: str, options: ReadOptions, names: frozenset[str] | None) -> Reading:
