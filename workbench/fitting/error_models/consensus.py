@@ -136,6 +136,10 @@ class Consensus(Stated):
         steady = trial.errors[0].fixed or _steady(trial)
         for (*_, errors), rows, finding in zip(used, sized, findings, strict=True):
             authors = dict(zip(rows.layout.keys, finding.authors, strict=True))
+            if errors.fixed:  # no author is blamed for what other datasets ask of the curve
+                authors = {
+                    k: replace(errors.authors.get(k, x), share=x.share) for k, x in authors.items()
+                }
             errors = replace(errors, authors=authors, form_error=finding.form_error)
             errors = replace(errors, claimed=bool(rows.layout.claim.any()), step=None)
             results.append(
