@@ -1,4 +1,4 @@
-"""Molar masses from chemical formulas and from SMILES."""
+"""Molar masses from chemical formulas, InChI and SMILES."""
 
 from __future__ import annotations
 
@@ -40,6 +40,37 @@ def from_formula(formula: str) -> float | None:
         else:
             return None
     return masses[0] / 1000 if len(masses) == 1 and 0 < masses[0] < 1e6 else None
+
+
+def from_inchi(inchi: str) -> float | None:
+    """Return the molar mass in kg/mol of an InChI, or None for isotopes other than deuterium."""
+    match = re.fullmatch(r"(?:InChI=)?1S?/([^/]+)(.*)", inchi.strip())
+    if match is None:
+        return None
+    mass = 0.0
+    for part in match[1].split("."):
+        count, formula = _counted(part, r"(\d{1,4})")
+        if (one := from_formula(formula)) is None:
+            return None
+        mass += count * one
+    layers, _, isotopes = match[2].partition("/i")
+    if protons := re.search(r"/p([-+]\d{1,4})", layers):
+        mass += int(protons[1]) * _WEIGHTS["H"] / 1000
+    # The isotopic layer, and that of its exchangeable hydrogens; the rest is stereochemistry.
+    fixed, *rest = isotopes.split("/")
+    for part in (*fixed.split(";"), *(layer[1:] for layer in rest if layer.startswith("h"))):
+        count, atoms = _counted(part, r"(\d{1,4})\*")
+        if not re.fullmatch(r"[\d,DH]*", atoms):
+            return None
+        heavy = sum(int(n or 1) for n in re.findall(r"D(\d{0,4})", atoms))
+        mass += count * heavy * (_WEIGHTS["D"] - _WEIGHTS["H"]) / 1000
+    return mass if mass > 0 else None
+
+
+def _counted(text: str, multiplier: str) -> tuple[int, str]:
+    """Return the multiplier that opens a text, or 1, and the rest."""
+    match = re.match(multiplier, text)
+    return (int(match[1]), text[match.end() :]) if match else (1, text)
 
 
 @dataclass

@@ -3,44 +3,28 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from workbench.catalog import KINDS
+from workbench.catalog import SI_UNITS
 from workbench.data.grid import SEPARATOR, Cells, Grid, NotATableError
-from workbench.data.headers.header import coverage_factor, parse_header
-from workbench.data.kinds import TELLTALES
-from workbench.data.numbers import parse_number
-from workbench.errors import InputError
+from workbench.data.table import Table
+from workbench.data.thermoml.methods import derivation
+from workbench.data.thermoml.phases import AIR, METASTABLE, phases_of, sort_of
+from workbench.data.thermoml.properties import (
+    FITTED,
+    NORMAL_BOILING,
+    VARIABLES,
+    check_plain,
+    property_name,
+)
+from workbench.data.thermoml.values import LOWER, UPPER, BlockNumbers, value_of
+from workbench.data.thermoml.xmltree import numbered, text
 
 ATMOSPHERE = "101.325"  # kPa
-# The properties whose names a header would not make clear. The rest are read as headers.
-_PROPERTIES = {
-    "Vapor or sublimation pressure": "P",
-    "Phase boundary pressure": "P",
-    "Boiling temperature at pressure P": "T",
-    "Normal boiling temperature": "T",
-    "Solid-liquid equilibrium temperature": "T",
-    "Molar enthalpy of vaporization or sublimation": "Hvap",
-}
-_KINDS = {**TELLTALES, "Z": "pvt"}
-_FLUID_PHASES = {
-    "Liquid": "liquid",
-    "Gas": "vapor",
-    "Ideal gas": "vapor",
-    "Fluid (supercritical or subcritical phases)": "",
-}
-# An uncertainty's element, and the names in it of its number, values, factor and confidence.
-_PLAIN = (
-    "nUncertAssessNum",
-    "nStdUncertValue",
-    "nExpandUncertValue",
-    "nCoverageFactor",
-    "nUncertLevOfConfid",
-)
-_COMBINED = tuple("nComb" + name[1:] for name in _PLAIN)
+_FREQUENCY = "Frequency, MHz"
 
 
 @dataclass
@@ -51,166 +35,155 @@ class _Series:
     unit: str
     values: list[str]
     uncertainties: list[float]
+    phase: str = ""  # that a variable is said to be of
+    is_constraint: bool = False
 
 
-@dataclass
 class DataBlock:
-    """Reads one PureOrMixtureData element."""
+    """Reads one property of a PureOrMixtureData element.
 
-    element: Element
-    source: str
-    notices: dict[str, None] = field(default_factory=dict)
+    What cannot be read raises NotATableError with the reason.
+    """
 
-    def read(self, prop: Element) -> tuple[str, Grid]:
-        """Return the kind and the grid of a property, or raise NotATableError with the reason."""
-        title = property_name(prop)
-        name, unit = _quantity(title)
-        if name is None or name not in ("T", "P", "rho", "V", *_KINDS):
-            raise NotATableError("not a property that is fitted here")
-        if (shown := text(prop, "ePresentation")) not in ("Direct value, X", ""):
-            raise NotATableError(f'given as "{shown}", not as a direct value')
-        own = text(prop, "PropPhaseID/ePropPhase")
-        phases = {own, *(text(p, "ePhase") for p in self.element.findall("PhaseID"))} - {""}
-        points = self.element.findall("NumValues")
-        cells = [_numbered(p, "PropertyValue", "nPropNumber", prop) for p in points]
-        combined = [self.uncertainty(cell, prop, "CombinedUncertainty") for cell in cells]
-        is_combined = not all(map(math.isnan, combined))
-        plain = [self.uncertainty(cell, prop, "PropUncertainty") for cell in cells]
-        errors = [b if math.isnan(a) else a for a, b in zip(combined, plain, strict=True)]
-        series = [_Series(name, unit, [text(cell, "nPropValue") for cell in cells], errors)]
-        for state in self.states(points):
-            if is_combined:  # it has the variables' uncertainties in it already
-                pairs = zip(combined, state.uncertainties, strict=True)
-                state.uncertainties = [u if math.isnan(c) else math.nan for c, u in pairs]
-            series.append(state)
-        at_one_atmosphere = title.startswith("Normal boiling") or "Air at 1 atmosphere" in phases
-        if at_one_atmosphere and all(s.name != "P" for s in series):
-            series.append(_Series("P", "kPa", [ATMOSPHERE] * len(points), []))
-            self.notices[f"data at one atmosphere are given P = {ATMOSPHERE} kPa"] = None
-        kind, phase = _kind(name, own, phases, {s.name for s in series[1:]})
-        return kind, self.grid(series, phase, points)
+    def __init__(self, element: Element, prop: Element, source: str) -> None:
+        self.element, self.prop, self.source = element, prop, source
+        self.title = property_name(prop)
+        self.numbers = BlockNumbers(f"{source}, block at line {element.get('line')}")
+        self.phases = phases_of(element, prop)
+        for notice in check_plain(element, prop, self.phases):
+            self.note(notice)
+        self.derivation = derivation(prop)
+        self.points = element.findall("NumValues")
+        self.cells = [numbered(p, "PropertyValue", "nPropNumber", prop) for p in self.points]
 
-    def first_value(self, prop: Element) -> float:
-        """Return the value of a property that is a constant of the fluid, or NaN."""
-        points = self.element.findall("NumValues")
-        cells = (_numbered(point, "PropertyValue", "nPropNumber", prop) for point in points)
-        return self.number(next((cell for cell in cells if cell is not None), None), "nPropValue")
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """Every assumption made so far."""
+        return tuple(f"{self.source}: {notice}" for notice in self.numbers.notices)
 
-    def states(self, points: list[Element]) -> list[_Series]:
+    def note(self, notice: str) -> None:
+        """Keep a notice of an assumption."""
+        self.numbers.notices[notice] = None
+
+    def read(self) -> tuple[str, Grid]:
+        """Return the kind and the grid of a fitted property. Limits are marked in its notes."""
+        fitted = FITTED[self.title]
+        states = self._states(also=_FREQUENCY if fitted.quantity == "sound_speed" else "")
+        remarks = self._frequencies(states)
+        states = [state for state in states if state.name != _FREQUENCY]
+        at_one_atmosphere = self.title == NORMAL_BOILING or AIR in self.phases.names
+        if at_one_atmosphere and all(s.name != "P" for s in states) and fitted.quantity != "P":
+            states.append(_Series("P", "kPa", [ATMOSPHERE] * len(self.points), []))
+            self.note(f"data at one atmosphere are given P = {ATMOSPHERE} kPa")
+        kind, phase = fitted.kind(self.phases, {state.name for state in states})
+        self._check_densities(states, phase)
+        if METASTABLE in self.phases.names:
+            self.note("a metastable liquid is read as a liquid; its rows have a note")
+            remarks = [", ".join(filter(None, ("metastable liquid", own))) for own in remarks]
+        if self.derivation:
+            what = self.title.partition(", ")[0]
+            self.note(f'"{what}" is from {self.derivation}, so its rows are marked as derived')
+        stated = [value_of(cell) for cell in self.cells]
+        values, errors = [value for value, _ in stated], self._uncertainties(states)
+        measured = _Series(fitted.quantity, self.title.partition(", ")[2], values, errors)
+        notes = [limit or remark for (_, limit), remark in zip(stated, remarks, strict=True)]
+        return kind, self._grid([measured, *states], phase, notes)
+
+    def without_limits(self, table: Table) -> Table:
+        """Set aside the rows of this property's table that give only a limit."""
+        quantity, reasons = FITTED[self.title].quantity, {}
+        for row, side in enumerate(table.columns["note"].tolist()):
+            if side in (UPPER, LOWER):
+                x = (
+                    1 / table.columns["rho"][row]
+                    if quantity == "V"
+                    else table.columns[quantity][row]
+                )
+                unit = "m3/mol" if quantity == "V" else SI_UNITS[quantity]
+                reasons[row] = f"{quantity} is only {side}, {x:.6g} {unit}".strip()
+        return table.without(reasons)
+
+    def critical_values(self) -> list[tuple[float, str]]:
+        """Return each value of a critical constant as written, with its side if it is a limit."""
+        if self.phases.present - {"liquid", "vapor", "fluid"} or AIR in self.phases.names:
+            raise self.phases.unknown()
+        self._states()
+        stated = map(value_of, self.cells)
+        return [(self.numbers.parsed(x, "nPropValue"), limit) for x, limit in stated if x]
+
+    def _states(self, also: str = "") -> list[_Series]:
         """Return the variables and constraints, which give the state of each point."""
-        series = []
+        series, count = [], len(self.points)
         for item in (*self.element.findall("Variable"), *self.element.findall("Constraint")):
             title = text(item, f"{item.tag}ID/{item.tag}Type/*")
-            name, unit = _quantity(title)
-            if name not in ("T", "P", "rho", "V"):
+            name = VARIABLES.get(title, also if title == also else "")
+            if not name:
                 raise NotATableError(f'it depends on "{title}", which is not T, P or a density')
             if item.tag == "Variable":
-                cells = [_numbered(p, "VariableValue", "nVarNumber", item) for p in points]
+                cells = [numbered(p, "VariableValue", "nVarNumber", item) for p in self.points]
                 values = [text(cell, "nVarValue") for cell in cells]
-                errors = [self.uncertainty(cell, item, "VarUncertainty") for cell in cells]
+                errors = [self.numbers.uncertainty(cell, item, "VarUncertainty") for cell in cells]
             else:
-                values = [text(item, "nConstraintValue")] * len(points)
-                errors = [self.uncertainty(item, item, "ConstrUncertainty")] * len(points)
-            series.append(_Series(name or "", unit, values, errors))
+                values = [text(item, "nConstraintValue")] * count
+                errors = [self.numbers.uncertainty(item, item, "ConstrUncertainty")] * count
+            phase = text(item, "*/eVarPhase") or text(item, "*/eConstraintPhase")
+            unit = title.partition(", ")[2]
+            series.append(_Series(name, unit, values, errors, phase, item.tag == "Constraint"))
         return series
 
-    def uncertainty(self, cell: Element | None, owner: Element, tag: str) -> float:
-        """Return the standard uncertainty of a value, from the first assessment that gives one."""
-        key, standard, expanded, factor, level = _COMBINED if tag[:4] == "Comb" else _PLAIN
-        for stated in [] if cell is None else cell.findall(tag):
-            if not math.isnan(value := self.number(stated, standard)):
-                return value
-            if math.isnan(value := self.number(stated, expanded)):
-                continue
-            terms = _numbered(owner, tag, key, stated)
-            k, percent = self.number(terms, factor), self.number(terms, level)
-            if k > 0:
-                why = "their stated coverage factor"
-            elif 1 <= percent <= 99.9999:
-                k, why = coverage_factor(percent), f"for {percent:g} % confidence"
+    def _frequencies(self, states: list[_Series]) -> list[str]:
+        """Return a note of each point's frequency, which is no part of its state."""
+        given = next((state.values for state in states if state.name == _FREQUENCY), [])
+        if numbers := [self.numbers.parsed(x, "the frequency") for x in given if x]:
+            span = " to ".join(f"{x:g}" for x in sorted({min(numbers), max(numbers)}))
+            self.note(f"sound speeds at {span} MHz are taken as free of dispersion")
+        return [x and f"at {x} MHz" for x in given] or [""] * len(self.points)
+
+    def _check_densities(self, states: list[_Series], phase: str) -> None:
+        """Refuse a density that is not that of the phase whose property is given."""
+        for state in (state for state in states if state.name in ("rho", "V")):
+            of = sort_of(state.phase) if state.phase else ""
+            if phase.startswith("saturated"):
+                # Cv is often measured on an isochore through the two-phase region.
+                is_own = phase == f"saturated {of}" if of else FITTED[self.title].quantity != "Cv"
+                if state.is_constraint or not is_own:
+                    raise NotATableError(
+                        f"two phases are present, and its density may not be that of the {phase}"
+                    )
+            elif phase and of not in ("", "fluid", phase):
+                raise NotATableError(f'its density is that of another phase, "{state.phase}"')
+
+    def _uncertainties(self, states: list[_Series]) -> list[float]:
+        """Return those of the property, and blank the variables' where they are part of them."""
+        errors = []
+        for row, cell in enumerate(self.cells):
+            error = self.numbers.uncertainty(cell, self.prop, "CombinedUncertainty")
+            if math.isnan(error):
+                error = self.numbers.uncertainty(cell, self.prop, "PropUncertainty")
             else:
-                k, why = 2.0, "assumed, as no coverage is stated"
-            self.notices[f"expanded uncertainties are divided by {k:.3g} ({why})"] = None
-            return value / k
-        return math.nan
+                for state in states:
+                    if state.uncertainties:
+                        state.uncertainties[row] = math.nan
+            if math.isnan(error) and cell is not None:
+                self.numbers.note_parts(cell)
+            errors.append(error)
+        return errors
 
-    def number(self, element: Element | None, path: str) -> float:
-        """Return the number in an element's child, or NaN if there is none."""
-        value = parse_number(text(element, path), ".")
-        if value is None or math.isinf(value):
-            raise InputError(
-                f"{self.source}, block at line {self.element.get('line')}: {path} is "
-                f'"{text(element, path)[:40]}", which is not a number; correct it'
-            )
-        return value
-
-    def grid(self, series: list[_Series], phase: str, points: list[Element]) -> Grid:
+    def _grid(self, series: list[_Series], phase: str, notes: list[str]) -> Grid:
         """Lay the values out as a file would."""
-        columns: dict[str, Cells] = {"phase": SEPARATOR.join([phase] * len(points))}
-        if len({item.name for item in series}) < len(series):
+        count = len(self.points)
+        columns: dict[str, Cells] = {"phase": SEPARATOR.join([phase] * count)}
+        if len({"rho" if item.name == "V" else item.name for item in series}) < len(series):
             raise NotATableError("it gives one quantity twice")
         for item in sorted(series, key=lambda item: (item.name != "T", item is series[0])):
             columns[f"{item.name} [{item.unit}]"] = SEPARATOR.join(item.values)
             if not all(map(math.isnan, item.uncertainties)):
                 columns[f"u_{item.name} [{item.unit}]"] = np.array(item.uncertainties)
-        lines = np.array([int(point.get("line", 0)) for point in points], dtype=int)
-        notices = tuple(f"{self.source}: {notice}" for notice in self.notices)
+        if self.derivation:
+            columns["origin"] = SEPARATOR.join(["derived"] * count)
+        if any(notes):
+            columns["note"] = SEPARATOR.join(notes)
+        lines = np.array([int(point.get("line", 0)) for point in self.points], dtype=int)
         line = int(self.element.get("line", 0))
-        return Grid(self.source, tuple(columns), list(columns.values()), lines, line, "", notices)
-
-
-def text(element: Element | None, path: str) -> str:
-    """Return the text of an element's first descendant on a path, or ""."""
-    return "" if element is None else " ".join((element.findtext(path) or "").split())
-
-
-def property_name(prop: Element) -> str:
-    """Return a property's name and unit, such as "Mass density, kg/m3"."""
-    return text(prop, ".//ePropName")
-
-
-def _numbered(parent: Element, tag: str, key: str, like: Element) -> Element | None:
-    """Return the child that bears the same number as `like`."""
-    number = text(like, key)
-    return next((child for child in parent.findall(tag) if text(child, key) == number), None)
-
-
-def _quantity(title: str) -> tuple[str | None, str]:
-    name, _, unit = title.partition(", ")
-    column = parse_header(name)
-    return _PROPERTIES.get(name, column.name if column.role == "quantity" else None), unit
-
-
-def _kind(name: str, own: str, phases: set[str], state: set[str]) -> tuple[str, str]:
-    """Return the kind of a property and its phase, from the phases present and the variables."""
-    solid = any("rystal" in phase or phase == "Glass" for phase in phases)
-    if "T" not in state and name != "T":
-        raise NotATableError("it gives no temperature")
-    if name in ("T", "P", "Hvap") and solid and (name == "Hvap" or "Liquid" not in phases):
-        what = "an enthalpy of sublimation is not a heat of vaporization"
-        raise NotATableError(
-            what if name == "Hvap" else "a sublimation pressure is not a vapor pressure"
-        )
-    if name in ("T", "P"):
-        if name == "T" and "P" not in state:
-            raise NotATableError("it gives no pressure")
-        if solid and "Gas" in phases:
-            raise NotATableError("a triple point or a sublimation pressure, not a vapor pressure")
-        return "melting" if solid else "vapor_pressure", ""
-    if solid or (own and own not in _FLUID_PHASES):
-        raise NotATableError(
-            f'the phase is "{own}"' if own not in _FLUID_PHASES else "a solid is present"
-        )
-    phase = _FLUID_PHASES.get(own, "")
-    saturated = {"Liquid", "Gas"} <= phases and bool(phase)
-    if name in TELLTALES and len(KINDS[TELLTALES[name]].state) == 1:
-        return _KINDS[name], ""
-    if name == "Cp" and own == "Ideal gas":
-        return "ideal_gas", ""
-    if name == "dielectric" and not state & {"rho", "V"}:
-        raise NotATableError("it gives no density, on which the dielectric constant is fitted")
-    if saturated and name in ("rho", "V"):
-        return f"{phase}_density", f"saturated {phase}"
-    if (name in ("rho", "V", "Z") and "P" not in state) or not (saturated or state - {"T"}):
-        raise NotATableError("it gives no pressure, and is not at saturation")
-    return _KINDS.get(name, "pvt"), f"saturated {phase}" if saturated else phase
+        cells = list(columns.values())
+        return Grid(self.source, tuple(columns), cells, lines, line, "", self.notices)

@@ -3,44 +3,44 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+import numpy as np
+
 from workbench.data.assemble import Reading, assemble, molar_mass_conflict, no_such_compound, reason
-from workbench.data.compounds import same_compound
 from workbench.data.convert import parse
 from workbench.data.grid import NotATableError, Skipped
 from workbench.data.kinds import stands_for
-from workbench.data.molar_mass import from_formula
 from workbench.data.options import ReadOptions
 from workbench.data.table import Table, concat
-from workbench.data.thermoml.blocks import DataBlock, property_name, text
-from workbench.data.thermoml.xmltree import parse_xml
+from workbench.data.thermoml.blocks import DataBlock
+from workbench.data.thermoml.methods import is_predicted
+from workbench.data.thermoml.properties import CRITICAL, FITTED, property_name
+from workbench.data.thermoml.substances import MIXTURE, Substance, SubstanceIndex
+from workbench.data.thermoml.xmltree import parse_xml, text
 from workbench.data.units import MolarMassError, unit
 from workbench.errors import InputError
 
-_CRITICAL = {
-    "Critical temperature": ("Tc", "T"),
-    "Critical pressure": ("Pc", "P"),
-    "Critical density": ("rhoc", "rho"),
-    "Critical molar volume": ("rhoc", "V"),
-    "Critical specific volume": ("rhoc", "V"),
-}
+
+class _Constant(NamedTuple):
+    name: str
+    value: float
+    where: str
+    is_derived: bool
+    notices: tuple[str, ...]
 
 
 @dataclass
 class _Compound:
-    """A compound of the file, and what has been read of it."""
+    """What has been read of a compound."""
 
-    names: list[str]
-    formula: str
-    identifiers: list[str]
-    molar_mass: float | None = None
+    name: str
+    molar_mass: float | None
     tables: dict[str, list[Table]] = field(default_factory=dict)
-    constants: dict[str, float] = field(default_factory=dict)
-
-    def is_called(self, name: str) -> bool:
-        return name in self.identifiers or any(same_compound(name, own) for own in self.names)
+    constants: list[_Constant] = field(default_factory=list)
 
 
 def read_thermoml(document: str, label: str, stem: str, options: ReadOptions) -> Reading:
@@ -51,20 +51,15 @@ def read_thermoml(document: str, label: str, stem: str, options: ReadOptions) ->
             f"{label} is XML but not ThermoML: its root is <{root.tag}>, not <DataReport>"
         )
     author, year, citation = _citation(root.find("Citation"))
-    compounds = {_key(item): _compound(item) for item in root.findall("Compound")}
+    index = SubstanceIndex(root.findall("Compound"))
     blocks = [item for item in root if item.tag in ("PureOrMixtureData", "ReactionData")]
-    members = [[compounds.get(_key(c)) for c in item.findall("Component")] for item in blocks]
-    pure = {id(found[0]): found[0] for found in members if len(found) == 1 and found[0]}
-    picked = [c for c in pure.values() if not options.compound or c.is_called(options.compound)]
-    if options.compound and not picked:
-        raise no_such_compound(label, options.compound, [c.names[0] for c in pure.values()])
-    notices = []
-    for compound in picked:
-        known = map(options.molar_mass_of, compound.names) if options.molar_mass_of else ()
-        given = options.molar_mass if len(picked) == 1 else None
-        own = from_formula(compound.formula)
-        compound.molar_mass = given or next(filter(None, known), own)
-        notices += molar_mass_conflict(label, compound.molar_mass, own)
+    members = [index.members(item) for item in blocks]
+    picked = _picked([found[0] for found in members if len(found) == 1], label, options)
+    notices = [
+        notice
+        for substance, compound in picked.items()
+        for notice in molar_mass_conflict(label, compound.molar_mass, substance.molar_mass)
+    ]
     scale = options.scale
     if not scale and year and int(year) > 1990:
         scale = "ITS-90"
@@ -73,80 +68,120 @@ def read_thermoml(document: str, label: str, stem: str, options: ReadOptions) ->
     common = ReadOptions(
         scale=scale, target_scale=options.target_scale, author=options.author or author, decimal="."
     )
-    skipped = []
+    skipped: list[Skipped] = []
     for number, (element, found) in enumerate(zip(blocks, members, strict=True), 1):
-        names = " + ".join(c.names[0] if c else "an unlisted compound" for c in found)
+        names = " + ".join(substance.names[0] for substance in found)
+        is_reaction = element.tag == "ReactionData"
+        refusal = MIXTURE if len(found) > 1 else found[0].refusal
+        refusal = "a reaction, not a property of a pure fluid" if is_reaction else refusal
         for prop in element.findall("Property") or [Element("Property")]:
-            what = "; ".join(filter(None, (property_name(prop), names)))
+            what = "; ".join(filter(None, (property_name(prop), "" if is_reaction else names)))
+            where = f"{label}, block {number} ({what})"
             try:
-                if element.tag == "ReactionData":
-                    raise NotATableError("a reaction, not a property of a pure fluid")
-                if len(found) > 1:
-                    raise NotATableError("a mixture, not a pure fluid")
-                if not found or found[0] is None:
-                    raise NotATableError("its compound is not among those that the file lists")
-                if not any(found[0] is compound for compound in picked):
-                    raise NotATableError(f"not {options.compound}")
-                _read(DataBlock(element, label), prop, found[0], options, common, stem)
+                if refusal or found[0] not in picked:
+                    raise NotATableError(refusal or f"not {options.compound}")
+                if property_name(prop) not in FITTED and property_name(prop) not in CRITICAL:
+                    raise NotATableError("not a property that is fitted here")
+                block = DataBlock(element, prop, label)
+                if block.title in CRITICAL:
+                    skipped += _read_constant(block, picked[found[0]], where)
+                else:
+                    _read_rows(block, picked[found[0]], options, common, stem)
             except (NotATableError, MolarMassError) as error:
-                skipped.append(Skipped(f"{label}, block {number} ({what})", reason(error, label)))
-    tables = []
-    for compound in picked:
-        if compound.constants and not compound.tables:
-            stated = ", ".join(f"{name} = {x:g}" for name, x in compound.constants.items())
-            skipped.append(
-                Skipped(f"{label}, {compound.names[0]}", f"only constants: {stated} (SI)")
-            )
-        for table in map(concat, compound.tables.values()):
-            notes = (*notices, *table.notices)
-            tables.append(
-                replace(
-                    table, notices=notes, citation=citation, year=year, constants=compound.constants
-                )
-            )
+                skipped.append(Skipped(where, reason(error, label)))
+        if not refusal and found[0] in picked and element.find("Equation") is not None:
+            where = f"{label}, block {number} (its equation; {names})"
+            skipped.append(Skipped(where, "a fitted equation, not data"))
+    tables = [
+        replace(table, notices=(*notices, *table.notices), citation=citation, year=year)
+        for compound in picked.values()
+        for table in _tables(compound, label, skipped)
+    ]
     return Reading(tuple(tables), tuple(skipped))
 
 
-def _read(
-    block: DataBlock,
-    prop: Element,
-    compound: _Compound,
-    options: ReadOptions,
-    common: ReadOptions,
-    stem: str,
+def _picked(alone: list[Substance], label: str, options: ReadOptions) -> dict[Substance, _Compound]:
+    """Return the pure compounds that are asked for, among those that have a block to themselves."""
+    alone = list(dict.fromkeys(alone))
+    wanted = [s for s in alone if not options.compound or s.is_called(options.compound)]
+    if options.compound and not wanted:
+        raise no_such_compound(
+            label, options.compound, [s.names[0] for s in alone if not s.refusal]
+        )
+    pure, picked = [substance for substance in wanted if not substance.refusal], {}
+    for substance in pure:
+        known = map(options.molar_mass_of, substance.names) if options.molar_mass_of else ()
+        given = options.molar_mass if len(pure) == 1 else None
+        mass = given or next(filter(None, known), substance.molar_mass)
+        picked[substance] = _Compound(substance.names[0], mass)
+    return picked
+
+
+def _read_rows(
+    block: DataBlock, compound: _Compound, options: ReadOptions, common: ReadOptions, stem: str
 ) -> None:
-    """Add one property of a block to its compound."""
-    title, _, unit_text = property_name(prop).partition(", ")
-    if title in _CRITICAL:
-        name, quantity = _CRITICAL[title]
-        value = unit(unit_text, quantity, compound.molar_mass).to_si(block.first_value(prop))
-        if not value > 0 or name in compound.constants:
-            raise NotATableError(f"a second value of {name}" if value > 0 else "it has no value")
-        compound.constants[name] = 1 / value if quantity == "V" else value
-        return
-    kind, grid = block.read(prop)
+    """Add the rows of one property to its compound."""
+    kind, grid = block.read()
     for wanted in (options.default_kind, options.kind):
         kind = wanted if wanted and stands_for(kind, wanted) else kind
     if options.kind and not stands_for(kind, options.kind):
         raise NotATableError(f"{kind}, not {options.kind}")
-    own = replace(common, kind=kind, compound=compound.names[0], molar_mass=compound.molar_mass)
+    own = replace(common, kind=kind, compound=compound.name, molar_mass=compound.molar_mass)
     for table in assemble(parse(grid, own), own, stem).tables:
-        compound.tables.setdefault(kind, []).append(table)
+        compound.tables.setdefault(kind, []).append(block.without_limits(table))
 
 
-def _key(element: Element) -> str:
-    """Return what ties a block's component to a compound of the file."""
-    paths = ("nCompIndex", "RegNum/nOrgNum", "RegNum/nCASRNum")
-    return next((path + text(element, path) for path in paths if text(element, path)), "")
+def _read_constant(block: DataBlock, compound: _Compound, where: str) -> list[Skipped]:
+    """Add the values of a critical constant to its compound. Return those that cannot serve."""
+    name, quantity = CRITICAL[block.title]
+    written = unit(block.title.partition(", ")[2], quantity, compound.molar_mass)
+    values, skipped = block.critical_values(), []
+    if block.derivation:
+        block.note(f"{name} is derived, not measured: it is from {block.derivation}")
+    for x, limit in values:
+        shown, value = f"{x:g} {written.text}", written.to_si(x)
+        if limit:
+            skipped.append(Skipped(where, f"only {limit}, {shown}"))
+        elif not value > 0:
+            skipped.append(Skipped(where, f"{shown} is impossible"))
+        elif is_predicted(block.prop):
+            skipped.append(Skipped(where, f"{shown} is {block.derivation}, not a measurement"))
+        else:
+            value = 1 / value if quantity == "V" else value
+            is_derived = bool(block.derivation)
+            compound.constants.append(_Constant(name, value, where, is_derived, block.notices))
+    return skipped if values else [Skipped(where, "it has no value")]
 
 
-def _compound(element: Element) -> _Compound:
-    tags = ("sCommonName", "sIUPACName", "sCASName")
-    names = [text(item, ".") for tag in tags for item in element.findall(tag) if text(item, ".")]
-    formula = text(element, "sFormulaMolec")
-    cas = re.sub(r"^(\d+)(\d\d)(\d)$", r"\1-\2-\3", text(element, "RegNum/nCASRNum"))
-    identifiers = [formula, cas, text(element, "sStandardInChIKey")]
-    return _Compound(names or [formula or "an unnamed compound"], formula, identifiers)
+def _tables(compound: _Compound, label: str, skipped: list[Skipped]) -> Iterator[Table]:
+    """Yield a compound's tables, and add to `skipped` the constants that are not used."""
+    constants: dict[str, float] = {}
+    notices: list[str] = []
+    for item in sorted(compound.constants, key=lambda item: item.is_derived):
+        if item.name in constants:
+            skipped.append(
+                Skipped(item.where, f"a second value of {item.name}, {item.value:g} (SI)")
+            )
+        else:
+            constants[item.name] = item.value
+            notices += item.notices
+    if constants and not compound.tables:
+        stated = ", ".join(f"{name} = {x:g}" for name, x in constants.items())
+        skipped.append(Skipped(f"{label}, {compound.name}", f"only constants: {stated} (SI)"))
+    for table in map(concat, compound.tables.values()):
+        table = _derived_apart(table)
+        notes = tuple(dict.fromkeys((*table.notices, *notices)))
+        yield replace(table, notices=notes, constants=constants)
+
+
+def _derived_apart(table: Table) -> Table:
+    """Give derived rows beside measured ones an author of their own, since each has one origin."""
+    derived = table.columns["origin"] == "derived"
+    if derived.all() or not derived.any():
+        return table
+    author = table.columns["author"]
+    author = np.where(derived, author + " calculated", author)
+    return table.with_columns(author=author, author_id=author.copy())
 
 
 def _citation(element: Element | None) -> tuple[str, str, str]:

@@ -58,3 +58,19 @@ def parse_xml(text: str, label: str) -> Element:
     except ParseError as error:
         raise InputError(f"{label} is not well-formed XML ({error}); fetch it again") from None
     return root
+
+
+def text(element: Element | None, path: str) -> str:
+    """Return the text of an element's first descendant on a path, or ""."""
+    return "" if element is None else " ".join((element.findtext(path) or "").split())
+
+
+def texts(element: Element, path: str) -> list[str]:
+    """Return the distinct texts of all descendants on a path, without the blank ones."""
+    return list(dict.fromkeys(filter(None, (text(item, ".") for item in element.findall(path)))))
+
+
+def numbered(parent: Element, tag: str, key: str, like: Element) -> Element | None:
+    """Return the child that bears the same number as `like`."""
+    number = text(like, key)
+    return next((child for child in parent.findall(tag) if text(child, key) == number), None)
