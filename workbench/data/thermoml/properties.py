@@ -177,7 +177,8 @@ def check_plain(block: Element, prop: Element, phases: BlockPhases) -> list[str]
     """Refuse a value that is not that of the pure, real substance itself. Return any notices."""
     if (shown := text(prop, "ePresentation")) not in ("Direct value, X", ""):
         raise NotATableError(f'given as "{shown}", not as a direct value')
-    if block.find("*/Solvent") is not None:
+    described = (prop, *block.findall("Variable"), *block.findall("Constraint"))
+    if any(item.find("Solvent") is not None for item in described):
         raise NotATableError("it names a solvent, so it is of a mixture")
     found = FITTED.get(property_name(prop))
     is_heat = found is not None and found.rule is _vaporization

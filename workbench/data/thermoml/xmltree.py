@@ -72,5 +72,8 @@ def texts(element: Element, path: str) -> list[str]:
 
 def numbered(parent: Element, tag: str, key: str, like: Element) -> Element | None:
     """Return the child that bears the same number as `like`."""
-    number = text(like, key)
-    return next((child for child in parent.findall(tag) if text(child, key) == number), None)
+    number = like.findtext(key, "").strip()
+    for child in parent.findall(tag):
+        if child.findtext(key, "").strip() == number:
+            return child
+    return None
