@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.catalog import QUANTITIES, SI_UNITS, record_of
+from workbench.data.files.names import first_spellings, id_key, name_key
 from workbench.data.scales import convert_temperature, convertible_range
 from workbench.data.table import Table, text_column
 
@@ -17,17 +18,32 @@ from workbench.data.table import Table, text_column
 def with_authors(table: Table, default: str, *, name_all: bool = True) -> Table:
     """Fill blank authors with `default`, and blank IDs with the author.
 
-    Unless `name_all`, a row that has an ID keeps its blank author, to be looked up by that ID.
+    Spellings of one name become the first of them. Unless `name_all`, the rows are a dataset's:
+    its spellings stay, and a row that has an ID keeps its blank author, to be looked up by that ID.
     """
     author, author_id = table.columns["author"], table.columns["author_id"]
     filler = text_column(default, len(author))
-    if np.count_nonzero(author) or np.count_nonzero(author_id):
-        no_id = author_id == ""
-        author = np.where((author == "") & (no_id | name_all), filler, author)
-        author_id = np.where(no_id, author, author_id)
-    else:
-        author, author_id = filler, filler.copy()
-    return table.with_columns(author=author, author_id=author_id)
+    if not (np.count_nonzero(author) or np.count_nonzero(author_id)):
+        return table.with_columns(author=filler, author_id=filler.copy())
+    no_id, notices = author_id == "", list[str]()
+    author = np.where((author == "") & (no_id | name_all), filler, author)
+    if name_all:
+        author = _spelt_alike(author, name_key, notices)
+        author_id = _spelt_alike(author_id, id_key, notices)
+        notes = (f"{table.columns['source'][0]}: {text}" for text in dict.fromkeys(notices))
+        given = frozenset(author_id.tolist()) - {""}
+        table = replace(table, notices=(*table.notices, *notes), given_ids=given)
+    return table.with_columns(author=author, author_id=np.where(no_id, author, author_id))
+
+
+def _spelt_alike(column: NDArray[Any], key: Callable[[str], str], notices: list[str]) -> Any:
+    texts = column.tolist()
+    first = first_spellings((text, key(text)) for text in dict.fromkeys(texts))
+    if not first:
+        return column
+    names = ", ".join(f'"{name}"' for name in list(dict.fromkeys(first.values()))[:5])
+    notices.append(f"spellings that differ only in case or form are one author: {names}")
+    return text_column([first.get(text, text) for text in texts], len(texts))
 
 
 def without_unusable(table: Table, needs: Iterable[tuple[str, ...]] | None = None) -> Table:
@@ -82,6 +98,7 @@ def on_scale(
     """Convert marked temperatures to the `target` scale, and drop the `scale` column.
 
     `given` marks the rows that the file does not. With `own`, unmarked rows are on the target.
+    The temperatures among the table's constants are converted with the rows.
     """
     if "T" not in table.columns or not (given or target or "scale" in table.columns):
         return table
@@ -89,7 +106,8 @@ def on_scale(
     marks = columns.pop("scale", None)
     T = columns["T"] = columns["T"].copy()
     notices, reasons, kept = [], {}, list[str]()
-    for mark in dict.fromkeys(marks.tolist()) if marks is not None else [""] * bool(len(T)):
+    found = list(dict.fromkeys(marks.tolist())) if marks is not None else [""] * bool(len(T))
+    for mark in found:
         scale = mark or given
         if not target:
             kept += filter(None, [scale])
@@ -109,5 +127,33 @@ def on_scale(
             reason = f"{scale} converts to {target} only from {low:g} to {high:g} K"
             reasons.update(dict.fromkeys(np.flatnonzero(outside).tolist(), reason))
             notices.append(f"temperatures are converted from {scale} to {target}")
+    if target:
+        scales = {mark or given for mark in found} or {given}
+        scale = scales.pop() if len(scales) == 1 else given
+        constants, more = constants_on_scale(table.constants, scale, target)
+        left = scale if scale and scale != target and not table.constants else ""
+        table, notices = replace(table, constants=constants, converted_from=left), notices + more
     notes = (*table.notices, *(f"{source}: {notice}" for notice in dict.fromkeys(notices)))
     return replace(table, columns=columns, notices=notes, scales=tuple(kept)).without(reasons)
+
+
+def constants_on_scale(
+    constants: Mapping[str, float], scale: str | None, target: str | None
+) -> tuple[dict[str, float], list[str]]:
+    """Return constants with their temperatures (Tc, Tt) converted, and notices.
+
+    One that cannot be converted is left out, as such a row is.
+    """
+    converted, notices = dict(constants), []
+    if scale and target and scale != target:
+        low, high = convertible_range(scale, target)
+        for name in (name for name in constants if name.startswith("T")):
+            if low <= constants[name] <= high:
+                converted[name] = convert_temperature(constants[name], scale, target)
+                notices.append(f"{name} is converted from {scale} to {target}")
+            else:
+                notices.append(
+                    f"{name} = {converted.pop(name):g} K is left out, as {scale} converts to "
+                    f"{target} only from {low:g} to {high:g} K"
+                )
+    return converted, notices

@@ -54,6 +54,8 @@ class Table:
     notices: tuple[str, ...] = ()  # every assumption that reading made, for the user to see
     constants: Mapping[str, float] = field(default_factory=dict)  # Tc, Pc, rhoc, where stated
     scales: tuple[str, ...] = ()  # that rows are marked with, if they were converted to none
+    converted_from: str = ""  # the rows' scale, if they were converted before any constant came
+    given_ids: frozenset[str] = frozenset()  # those that the file has in an author_id column
 
     def __len__(self) -> int:
         return len(self.columns["weight"])
@@ -158,5 +160,6 @@ def concat(tables: Iterable[Table]) -> Table:
         molar_mass=next((part.molar_mass for part in parts if part.molar_mass), None),
         set_aside=tuple(row for part in parts for row in part.set_aside),
         notices=tuple(dict.fromkeys(notice for part in parts for notice in part.notices)),
+        given_ids=frozenset[str]().union(*(part.given_ids for part in parts)),
         constants={name: x for part in reversed(parts) for name, x in part.constants.items()},
     )

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from workbench.catalog import KINDS
 from workbench.data import Author, ReadOptions, Table, append_authors, append_rows, concat
+from workbench.data.files.decoding import IN_DOUBT
 from workbench.errors import InputError
 from workbench.fitting.comparing.blocks import groups
 from workbench.fitting.comparing.repeats import repeats
 from workbench.recipes.fluid_info import FluidInfo
 from workbench.recipes.helmholtz_recipe import NEEDED_CONSTANTS, NEEDED_KINDS, helmholtz_recipe
 from workbench.recipes.starters import MARK, WEIGHTING, fluid_text, recipe_text
-from workbench.workspace.files import read_text, write_text
+from workbench.workspace.authorship import attributed, listed_names
+from workbench.workspace.files import StoredFile, read_text, save_all
 from workbench.workspace.folder import Workspace, check_name
 from workbench.workspace.keeping import (
     NEW_SCALE,
@@ -51,6 +52,8 @@ def add(
         empty = not home or not any(len(home.dataset(fluid, kind)) for kind in KINDS)
         readings = [read_for([source], options, info, new=empty) for source in sources]
         tables = [table for reading in readings for table in reading]
+        for table in tables:
+            _check_encoding(table)
         if home is None:
             text = _new_fluid(workspace, info, tables, constants, options, written)
             create(root, {f"fits/{fluid}/fluid.toml": text}, written)
@@ -91,34 +94,45 @@ def _append(
     workspace: Workspace, fluid: str, readings: Sequence[Sequence[Table]], written: Written
 ) -> None:
     """Compose every new text first, so that a fault in one file changes none."""
-    texts: dict[Path, str] = {}
+    files: dict[str, StoredFile] = {}
     held: dict[str, Table] = {}
-    listed = dict(workspace.authors(fluid))
+    listed, info = dict(workspace.authors(fluid)), workspace.fluid(fluid)
     authors: list[Author] = []
 
-    def text_of(path: Path) -> str:
-        label = path.relative_to(workspace.root).as_posix()
-        return texts.get(path) or (read_text(path, label) if path.exists() else "")
+    def file_of(name: str) -> StoredFile:
+        if name not in files:
+            files[name] = StoredFile(workspace.root, f"datasets/{fluid}/{name}.csv")
+        return files[name]
 
     for tables in readings:
         for kind in dict.fromkeys(table.kind for table in tables):
-            path, label = workspace.dataset_path(fluid, kind), f"datasets/{fluid}/{kind}.csv"
-            parts = [_with_own_ids(table, listed) for table in tables if table.kind == kind]
+            label = f"datasets/{fluid}/{kind}.csv"
             old = held.setdefault(kind, workspace.dataset(fluid, kind))
-            table = concat(part for part, _ in parts)
+            parts: list[Table] = []
+            for table in (table for table in tables if table.kind == kind):
+                parts.append(attributed(table, [old, *parts], listed_names(listed, kind)))
+                written.notices += parts[-1].notices[len(table.notices) :]
+                authors += _new_authors(parts[-1], listed)
+            table = concat(parts)
             fresh = _unseen(old, table, written)
             written.added[label] = written.added.get(label, 0) + len(fresh)
             written.present[label] = written.present.get(label, 0) + len(table) - len(fresh)
             if len(fresh):
-                texts[path] = append_rows(text_of(path), fresh, workspace.fluid(fluid).molar_mass)
+                file = file_of(kind)
+                file.text = append_rows(file.text, fresh, info.molar_mass, info.scale)
                 held[kind] = concat([old, fresh])
-            authors += [author for _, found in parts for author in found]
     used = {(kind, key) for kind, table in held.items() for key in set(table.columns["author_id"])}
     if authors := [author for author in authors if (author.dataset, author.author_id) in used]:
-        path = workspace.dataset_path(fluid, "authors")
-        write_text(path, append_authors(text_of(path), authors))
-    for path, text in texts.items():
-        write_text(path, text)
+        file_of("authors").text = append_authors(file_of("authors").text, authors)
+    written.notices += save_all(reversed(files.values()))  # the authors before their rows
+
+
+def _check_encoding(table: Table) -> None:
+    """Refuse to keep words that may be garbled."""
+    doubt = next((text for text in table.notices if text.endswith(IN_DOUBT)), None)
+    kept = ("author_id", "author", "run", "note")
+    if doubt and not all(text.isascii() for name in kept for text in table.columns[name]):
+        raise InputError(f"{doubt}, as in --encoding cp1250, or save the file as UTF-8")
 
 
 def _unseen(old: Table, new: Table, written: Written) -> Table:
@@ -151,23 +165,16 @@ def _unseen(old: Table, new: Table, written: Written) -> Table:
     return new.take([i for i in range(len(new)) if i not in twins])
 
 
-def _with_own_ids(
-    table: Table, listed: dict[tuple[str, str], Author]
-) -> tuple[Table, list[Author]]:
-    """Give new rows IDs that mean no one else in their dataset. Return the authors that are new."""
-    ids, names, found = table.columns["author_id"].copy(), table.columns["author"].copy(), []
+def _new_authors(table: Table, listed: dict[tuple[str, str], Author]) -> list[Author]:
+    """List the authors of a table who are not listed yet, and return them."""
+    found = []
     for (key, name), rows in groups(table).items():
-        taken = listed.get((table.kind, key))
-        if name not in ("", key) and taken and taken.author.casefold() != name.casefold():
-            same = (k for (kind, k), a in listed.items() if kind == table.kind and a.author == name)
-            key = next(same, name)
         if (table.kind, key) not in listed:
             origin = next(filter(None, table.columns["origin"][rows]), "measured")
             author = Author(table.kind, key, name or key, table.year, origin, table.citation)
             listed[table.kind, key] = author
             found.append(author)
-        ids[rows], names[rows] = key, listed[table.kind, key].author or key
-    return table.with_columns(author_id=ids, author=names), found
+    return found
 
 
 def _missing_recipes(

@@ -13,7 +13,7 @@ from workbench.errors import InputError
 from workbench.fitting.comparing.comparisons import Floats
 from workbench.fluids.derived import derive, derived_parts, derived_quantity
 from workbench.fluids.fluid import Fluid
-from workbench.workspace.files import read_text, write_text
+from workbench.workspace.files import StoredFile, save_all
 from workbench.workspace.folder import Workspace
 
 
@@ -54,7 +54,7 @@ def regenerate(workspace: Workspace, fluid: str, states: Fluid) -> list[Regenera
 
 def keep(workspace: Workspace, fluid: str, found: Sequence[Regenerated]) -> None:
     """Write new values into the datasets. Call it under the lock under which they were made."""
-    texts: dict[str, str] = {}
+    files: dict[str, StoredFile] = {}
     for each in found:
         label = f"datasets/{fluid}/{each.dataset}.csv"
         known = np.isfinite(each.values)
@@ -64,8 +64,7 @@ def keep(workspace: Workspace, fluid: str, found: Sequence[Regenerated]) -> None
         # A residual function as printed belongs to the old value.
         forms = [workspace.recipe(name).form for name in workspace.names(fluid)]
         printed = {form.residual_function for form in forms if form} - {each.quantity}
-        text = texts.get(label) or read_text(workspace.root / label, label)
+        file = files[label] = files.get(label) or StoredFile(workspace.root, label)
         mass = workspace.fluid(fluid).molar_mass
-        texts[label] = replace_values(text, label, each.quantity, values, mass, sorted(printed))
-    for label, text in texts.items():
-        write_text(workspace.root / label, text)
+        file.text = replace_values(file.text, label, each.quantity, values, mass, sorted(printed))
+    save_all(files.values())

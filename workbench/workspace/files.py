@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from workbench.data.files.decoding import encoding_of, load
 from workbench.errors import InputError
 
 LOCK_NAME = ".workbench.lock"
@@ -25,14 +26,56 @@ def read_text(path: Path, label: str, limit: int | None = None) -> str:
         raise InputError(f"{label}: cannot be read: {error.strerror}") from None
 
 
+class StoredFile:
+    """A dataset or list of authors whose `text` is changed, and saved in the file's encoding."""
+
+    def __init__(self, root: Path, label: str) -> None:
+        self.path, self.label = root / label, label
+        raw = load(self.path, label) if self.path.exists() else b""
+        self._encoding, self._in_doubt = encoding_of(raw)
+        whole = raw.decode(self._encoding, errors="replace")
+        self.text = self._old = whole.rstrip("\x1a\0")
+        self._raw = raw[: len(raw) - len(whole[len(self._old) :].encode(self._encoding))]
+
+    def content(self) -> tuple[bytes, str]:
+        """Return the bytes to save, and a notice if the text has outgrown the file's code page."""
+        with suppress(UnicodeEncodeError):
+            if self.text.startswith(self._old):
+                raw = self._raw + self.text[len(self._old) :].encode(self._encoding)
+            else:
+                raw = self.text.encode(self._encoding)
+            if raw.decode(encoding_of(raw)[0], errors="replace") == self.text:
+                return raw, ""
+        if self._in_doubt or "\ufffd" in self._old:
+            raise InputError(
+                f"{self.label}: its encoding is not clear, so the new text cannot be written in "
+                "it; save it as UTF-8"
+            )
+        return self.text.removeprefix("\ufeff").encode("utf-8-sig"), (
+            f"{self.label} is now UTF-8, as the new text would not read back from {self._encoding}"
+        )
+
+
+def save_all(files: Iterable[StoredFile]) -> list[str]:
+    """Save files, or none if one cannot be encoded, and return notices. Call it inside `locked`."""
+    contents = [(file.path, *file.content()) for file in files]
+    for path, raw, _ in contents:
+        _replace(path, raw)
+    return [notice for _, _, notice in contents if notice]
+
+
 def write_text(path: Path, text: str) -> None:
     """Replace a file in one step. Call it inside `locked`."""
+    _replace(path, text.encode("utf-8"))
+
+
+def _replace(path: Path, raw: bytes) -> None:
     path = path.resolve()
     temporary = path.with_name(f".{path.name}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with temporary.open("wb") as file:
-            file.write(text.encode("utf-8"))
+            file.write(raw)
             file.flush()
             os.fsync(file.fileno())
         if path.exists():

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from workbench.data import Table, concat
+from workbench.data.files.names import name_key
 from workbench.errors import FitError, InputError, suggest
 from workbench.fitting.comparing.blocks import rows_of, unknown_author
 from workbench.fitting.comparing.repeats import repeats
@@ -15,6 +16,7 @@ from workbench.fitting.problem import Setup
 from workbench.fitting.screening import screened_fit
 from workbench.fluids.correlation import Correlation
 from workbench.recipes.recipe import Recipe
+from workbench.workspace.authorship import attributed, listed_names
 from workbench.workspace.folder import Workspace
 from workbench.workspace.standing import current_model, has_current, tables_of
 
@@ -112,8 +114,12 @@ def set_up(
     tables = []
     for spec, own in zip(recipe.data, tables_of(workspace, recipe), strict=True):
         takes = by_name or spec.dataset == spec.kind
-        new = [_named(table, own[0]) for table in options.data if takes and table.kind == spec.kind]
-        tables.append((*own, *new))
+        parts = list(own)
+        for table in options.data:
+            if takes and table.kind == spec.kind:
+                listed = listed_names(workspace.authors(recipe.fluid.name), spec.dataset)
+                parts.append(attributed(table, parts, listed))
+        tables.append(tuple(parts))
     setup = prepare(recipe, upstream, tables, options)
     return replace(setup, authors=workspace.authors(recipe.fluid.name))
 
@@ -137,7 +143,7 @@ def check_authors(options: Options, setups: Sequence[Setup]) -> None:
         if message := unknown_author(author, tables):
             raise InputError(message)
         names = {name for t in tables for name in t.columns["author"][rows_of(t, author)].tolist()}
-        if len({name.casefold() for name in names}) > 1:
+        if len({name_key(name) for name in names}) > 1:
             raise InputError(
                 f'the ID "{author}" stands for several authors ({", ".join(sorted(names))}), '
                 "since IDs belong to their dataset; give the name"
@@ -190,16 +196,6 @@ def _check_names(options: Options, recipes: Sequence[Recipe]) -> None:
     for name in (*options.free, *options.constants, *options.start):
         if name not in known:
             raise InputError(f'no equation of this fluid has "{name}"; {suggest(name, known)}')
-
-
-def _named(table: Table, dataset: Table) -> Table:
-    """Give new rows that bear only an ID the name that the dataset has for it."""
-    names = dict(zip(dataset.columns["author_id"], dataset.columns["author"], strict=True))
-    author = table.columns["author"].copy()
-    for key in names.keys() & set(table.columns["author_id"].tolist()):
-        unnamed = (author == "") | (author == key)
-        author[(table.columns["author_id"] == key) & unnamed] = names[key]
-    return table.with_columns(author=author)
 
 
 def _repeated(setup: Setup) -> list[str]:

@@ -9,9 +9,11 @@ from os import PathLike
 from typing import Any
 
 from workbench.data import Reading, ReadOptions, Table, read, same_compound
+from workbench.data.checks import constants_on_scale
 from workbench.data.files.frames import FRAME
 from workbench.errors import InputError
 from workbench.recipes.fluid_info import FluidInfo
+from workbench.workspace.authorship import attributed
 from workbench.workspace.folder import Workspace
 
 _MASS_TOLERANCE = 0.005  # molar masses from tables of different years differ by far less
@@ -58,11 +60,28 @@ def read_for(
         notices = [f"skipped {item}" for item in reading.skipped]
         if len(reading.tables) > 1 + len(rest):
             notices.append(f"{label}: only the tables of {first.fluid} are taken")
-        tables += [replace(first, notices=(*first.notices, *notices)) if notices else first, *rest]
+        own = [replace(first, notices=(*first.notices, *notices)) if notices else first, *rest]
+        tables += [_after(_with_constants(table, fluid), tables) for table in own]
     names = [table.fluid for table in tables if table.fluid]
     if (new or not fluid.name) and not all(same_compound(names[0], name) for name in names):
         raise InputError(f"the files are of different compounds: {'; '.join(dict.fromkeys(names))}")
     return tables
+
+
+def _with_constants(table: Table, fluid: FluidInfo) -> Table:
+    """Put on the fluid's scale the constants that a file states apart from its rows."""
+    if not (table.converted_from and table.constants):
+        return table
+    constants, notices = constants_on_scale(table.constants, table.converted_from, fluid.scale)
+    label = next(iter(table.columns["source"]), table.fluid)
+    notes = (*table.notices, *(f"{label}: {text}" for text in notices))
+    return replace(table, constants=constants, converted_from="", notices=notes)
+
+
+def _after(table: Table, earlier: Sequence[Table]) -> Table:
+    """Match a table's authors with those of the files before it."""
+    alike = [other for other in earlier if other.kind == table.kind]
+    return attributed(table, alike, {}) if alike else table
 
 
 def _one_compound(

@@ -7,8 +7,10 @@ import re
 from pathlib import Path
 
 from workbench.data import limits
+from workbench.data.files.code_pages import guess_code_page
 from workbench.errors import InputError
 
+IN_DOUBT = "that guess is doubtful, so give --encoding"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -63,11 +65,11 @@ def decode(raw: bytes, label: str, encoding: str | None = None) -> tuple[str, tu
                 f"{label} is not valid {encoding} text; name its encoding with --encoding, "
                 "or save it again as UTF-8"
             ) from None
-        encoding = _code_page(raw)
+        encoding, doubtful = guess_code_page(raw)
         text = raw.decode(encoding, errors="replace")
         notices = (
-            f"{label}: the text is not valid UTF-8, and is read as {encoding}; "
-            "if names look wrong, give --encoding",
+            f"{label}: the text is not valid UTF-8, and is read as {encoding}{_examples(text)}; "
+            + (IN_DOUBT if doubtful else "if names look wrong, give --encoding"),
         )
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
@@ -92,20 +94,23 @@ def _marked(raw: bytes) -> str | None:
     return None
 
 
-def _code_page(raw: bytes) -> str:
-    """Guess a legacy encoding. Statistics need words; a lone degree sign says more than they do."""
-    sample = raw[:100_000]
-    as_utf8 = sample.decode(errors="replace")
-    if len(re.findall("[\x80-\u07ff]", as_utf8)) > 2 * as_utf8.count("\ufffd"):
-        return "utf-8"  # with a stray byte
-    guesses = ["cp1252"]
-    if re.search(rb"[\x80-\xff]{4}|\x81", sample):
-        from charset_normalizer import from_bytes
+def encoding_of(raw: bytes) -> tuple[str, bool]:
+    """Return the encoding in which `decode` reads a file, and whether it is in doubt.
 
-        best = from_bytes(sample).best()
-        if best is not None and not best.encoding.startswith("utf"):
-            guesses.insert(0, best.encoding)
-    for encoding in (*guesses, "cp850", "mac_roman", "gbk", "cp932"):
-        if re.search(r"°\s?[CF]\b|℃|m³", sample.decode(encoding, errors="replace")):
-            return encoding
-    return guesses[0]
+    It keeps a byte-order mark as a character, so that the text encodes to the same bytes.
+    """
+    marked = _marked(raw)
+    if marked in ("utf-16", "utf-32"):
+        return marked + ("-le" if raw.startswith(codecs.BOM_UTF16_LE) else "-be"), False
+    try:
+        raw.decode(marked or "utf-8")
+    except UnicodeDecodeError:
+        return guess_code_page(raw)
+    return marked or "utf-8", False
+
+
+def _examples(text: str) -> str:
+    """Quote the first words that depend on the encoding."""
+    words = (word for word in re.split(r'[\s,;"|]+', text[:100_000]) if not word.isascii())
+    shown = [word[:30] for word in dict.fromkeys(words) if word.isprintable()][:3]
+    return f" ({', '.join(shown)})" if shown else ""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from workbench.data.files.dialects import ALIGNED, SPACES, rows_in_lines
 from workbench.data.grid import number_text
 from workbench.data.headers.columns import DERIVED
 from workbench.data.headers.header import Header, parse_header
+from workbench.data.scales import convert_temperature
+from workbench.data.stored.cells import csv_line, inert
 from workbench.data.stored.dataset import AUTHOR_COLUMNS, Author, parse_authors, parse_dataset
 from workbench.data.table import Table, si_header
 from workbench.errors import InputError, suggest
@@ -27,10 +30,13 @@ def dataset_header(kind: str) -> str:
     return _header(group[0] for group in KINDS[kind].needs)
 
 
-def append_rows(text: str, table: Table, molar_mass: float | None = None) -> str:
+def append_rows(
+    text: str, table: Table, molar_mass: float | None = None, scale: str | None = None
+) -> str:
     """Return a dataset's text with a table's rows added in its units.
 
     The old rows stay byte for byte, but gain an empty cell for each column that has to be added.
+    `scale` is that of the table's temperatures.
     """
     if table.kind not in KINDS:
         raise InputError(f'a table of kind "{table.kind}" cannot be kept in a dataset')
@@ -41,17 +47,21 @@ def append_rows(text: str, table: Table, molar_mass: float | None = None) -> str
     start = text if text.strip("\ufeff \r\n") else _header(measured)
     old = parse_dataset(start, label)
     delimiter = old.grid.delimiter
-    if delimiter in (ALIGNED, SPACES) or old.grid.skipped:
-        raise InputError(f"{label}: rows can be added only to a CSV table with no text under it")
-    if any(column.scale for column in old.plan.columns):
-        raise InputError(f'{label}: the header marks a scale; move it to a "scale" column')
     added = _new_columns(old, table)
     columns = [*old.plan.columns, *added]
+    marked = next((column.scale for column in columns if column.scale), None)
+    if marked and not scale:
+        raise InputError(f'{label}: the header marks a scale; move it to a "scale" column')
+    if marked and scale:
+        table = table.with_columns(T=convert_temperature(table.columns["T"], scale, marked))
     values = [_values(column, columns, table, molar_mass, label) for column in columns]
-    cells = [_cells(column, old.decimal) for column in values]
+    cells = [_cells(column, old.decimal, delimiter) for column in values]
     if added:
         start = _widened(start, old, [column.header for column in added])
-    return _appended(start, zip(*cells, strict=True), delimiter)
+    head, foot = _above_footer(start, old)
+    text = _appended(head, zip(*cells, strict=True), delimiter) + foot
+    _check_read_back(text, old, values, label)
+    return text
 
 
 def append_authors(text: str, authors: Iterable[Author]) -> str:
@@ -62,7 +72,8 @@ def append_authors(text: str, authors: Iterable[Author]) -> str:
     for author in authors:
         if (author.dataset, author.author_id) not in known:
             known[author.dataset, author.author_id] = author
-            rows.append([getattr(author, h) if h in AUTHOR_COLUMNS else "" for h in headers])
+            cells = (getattr(author, h) if h in AUTHOR_COLUMNS else "" for h in headers)
+            rows.append([inert(cell, delimiter) for cell in cells])
     return _appended(start, rows, delimiter) if rows else start
 
 
@@ -131,9 +142,9 @@ def _shortest(values: NDArray[Any]) -> NDArray[Any]:
     return np.where(np.abs(rounded - values) <= 3 * np.spacing(np.abs(values)), rounded, values)
 
 
-def _cells(values: NDArray[Any], decimal: str) -> list[str]:
+def _cells(values: NDArray[Any], decimal: str, delimiter: str) -> list[str]:
     if values.dtype == object:
-        return [str(cell) for cell in values]
+        return [inert(str(cell), delimiter) for cell in values]
     return [number_text(x).replace(".", decimal) for x in values.tolist()]
 
 
@@ -146,7 +157,8 @@ def _widened(text: str, old: Parsed, headers: list[str]) -> str:
         if line == old.grid.header_line or cells == list(old.grid.headers):
             more = delimiter + csv_line(headers, delimiter)
         elif line in data_lines:
-            more = delimiter * (width - len(cells))
+            blank = '""' if delimiter in (ALIGNED, SPACES) else ""
+            more = (delimiter + blank) * (width - len(cells))
         else:
             continue
         content = lines[end - 1].rstrip("\r\n")
@@ -154,19 +166,33 @@ def _widened(text: str, old: Parsed, headers: list[str]) -> str:
     return "".join(lines)
 
 
+def _above_footer(text: str, old: Parsed) -> tuple[str, str]:
+    """Part a dataset after its last row, if there is text under the table."""
+    if not old.grid.skipped or not len(old.grid.lines):
+        return text, ""
+    lines, rows = rows_in_lines(text, old.grid.delimiter, old.grid.source)
+    end = next(end for line, end, _ in rows if line == old.grid.lines[-1])
+    return "".join(lines[:end]), "".join(lines[end:])
+
+
+def _check_read_back(text: str, old: Parsed, values: Sequence[NDArray[Any]], label: str) -> None:
+    """Refuse a layout in which the old or the new numbers would read as others."""
+    with suppress(InputError):
+        new = parse_dataset(text, label)
+        if len(new.grid.lines) == len(old.grid.lines) + len(values[0]) and all(
+            np.allclose(new.numbers.get(place, np.inf), [*x, *values[place]], 1e-12, 0, True)
+            for place, x in old.numbers.items()
+            if old.plan.columns[place].role in ("quantity", "uncertainty")
+        ):
+            return
+    raise InputError(
+        f"{label}: new rows would not read back in this layout; save it as a CSV table, "
+        "with one line of headers and a line for each measurement"
+    )
+
+
 def _appended(text: str, rows: Iterable[Sequence[str]], delimiter: str) -> str:
     found = re.search(r"\r\n?|\n", text)
     newline = found[0] if found else "\n"
     start = text if text.endswith(("\r", "\n")) else text + newline
     return start + "".join(csv_line(row, delimiter) + newline for row in rows)
-
-
-def csv_line(cells: Sequence[str], delimiter: str) -> str:
-    """Join cells, quoting those that would be taken for two, or for the start of a comment."""
-    special = re.compile(rf'[{delimiter}"\r\n]|^\s*[#%!/]')
-    cells = [
-        re.sub(r"[\r\n]+", " ", cell) if "\n" in cell or "\r" in cell else cell for cell in cells
-    ]
-    return delimiter.join(
-        '"' + cell.replace('"', '""') + '"' if special.search(cell) else cell for cell in cells
-    )

@@ -6,6 +6,9 @@ import csv
 import io
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
 
 from workbench.catalog import KINDS, kind_of
 from workbench.data.checks import on_scale, with_authors, without_unusable
@@ -15,7 +18,8 @@ from workbench.data.files.layout import text_grid
 from workbench.data.kinds import as_kind
 from workbench.data.options import ReadOptions
 from workbench.data.scales import scale_name
-from workbench.data.table import Table
+from workbench.data.stored.cells import as_given
+from workbench.data.table import Table, text_column
 from workbench.errors import InputError, suggest
 
 
@@ -66,12 +70,19 @@ def read_dataset(
 def parse_dataset(text: str, label: str) -> Parsed:
     """Understand the text of a dataset, in which a typo is an error in any numeric column."""
     options = ReadOptions()
-    parsed = parse(text_grid(text, label, options), options)
+    parsed = parse(text_grid(text.removeprefix("\ufeff"), label, options), options)
     if parsed.faults:
         raise InputError(parsed.faults[0])
     if len(parsed.plan.phases) > 1:
         raise InputError(f"{label} has columns of both liquid and vapor; keep each in its dataset")
-    return parsed
+    texts = {name: _as_given(cells, parsed.grid.delimiter) for name, cells in parsed.texts.items()}
+    return replace(parsed, texts=texts)
+
+
+def _as_given(column: NDArray[Any], delimiter: str) -> NDArray[Any]:
+    cells = column.tolist()
+    given = {cell: as_given(cell, delimiter) for cell in set(cells) if "'" in cell}
+    return text_column([given.get(cell, cell) for cell in cells], len(cells)) if given else column
 
 
 def read_authors(path: str | Path) -> dict[tuple[str, str], Author]:
@@ -109,7 +120,7 @@ def parse_authors(text: str, label: str) -> tuple[list[str], str, dict[tuple[str
                 "a text with a comma needs quotation marks around it"
             )
         cells = dict(zip(headers, row, strict=False))
-        author = Author(*(cells.get(name, "").strip() for name in AUTHOR_COLUMNS))
+        author = Author(*(as_given(cells.get(x, "").strip(), delimiter) for x in AUTHOR_COLUMNS))
         if not (author.dataset and author.author_id):
             raise InputError(
                 f"{label}, line {line}: the dataset or the author_id is blank; give both"

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 
 from workbench.data.convert import column_unit
 from workbench.data.files.dialects import ALIGNED, SPACES, rows_in_lines
-from workbench.data.stored.append import csv_line
+from workbench.data.stored.cells import csv_line
 from workbench.data.stored.dataset import parse_dataset
 from workbench.errors import InputError
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from workbench.catalog import SI_UNITS, record_of
 from workbench.data import Table, concat
+from workbench.data.files.names import id_key, is_numbering, name_key
 from workbench.errors import InputError, suggest
 from workbench.fitting.comparing.comparisons import Comparison, Rows
 from workbench.fluids.correlation import Correlation
@@ -149,11 +150,15 @@ def groups(table: Table) -> dict[tuple[str, str], NDArray[np.intp]]:
 def rows_of(table: Table, author: str) -> NDArray[np.bool_]:
     """Return which rows are by the author with this ID or, failing that, this name."""
     by_id = np.asarray(table.columns["author_id"] == author, dtype=bool)
-    if by_id.any():
+    wanted, names = name_key(author), table.columns["author"]
+    if by_id.any() and (is_numbering(author) or name_key(names[by_id.argmax()]) != wanted):
         return by_id
-    wanted, names = author.casefold(), table.columns["author"].tolist()
-    matching = {name for name in set(names) if name.casefold() == wanted}
-    return np.array([name in matching for name in names], dtype=bool)
+    matching = {name for name in set(names.tolist()) if name_key(name) == wanted}
+    if not matching:  # an ID that is a word, in another case
+        names, wanted = table.columns["author_id"], id_key(author)
+        matching = {key for key in set(names.tolist()) if id_key(key) == wanted}
+    by_id |= np.array([name in matching for name in names.tolist()], dtype=bool)
+    return by_id
 
 
 def weigh_authors(block: Block, factors: Mapping[str, float]) -> Block:

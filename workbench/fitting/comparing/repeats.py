@@ -19,7 +19,7 @@ def repeats(dataset: Table, new: Table, *, any_scale: bool = False) -> dict[int,
     such a twin. With `any_scale`, temperatures need agree only as well as two scales do.
     """
     names = [name for name in record_of(new.kind).quantities if is_filled(new, name)]
-    if not len(dataset) or not all(name in dataset.columns for name in names):
+    if not (len(dataset) and names) or not all(name in dataset.columns for name in names):
         return {}
     loose = any_scale and "T" in names
     names = [name for name in names if not (loose and name == "T")]
