@@ -10,6 +10,7 @@ import pytest
 import workbench as wb
 from workbench.data import ReadOptions, make_table, read
 from workbench.data.checks import on_scale
+from workbench.workspace.folder import Workspace
 
 NAME = "propane/vapor_pressure"
 DATASET, AUTHORS = Path(f"datasets/{NAME}.csv"), Path("datasets/propane/authors.csv")
@@ -152,6 +153,17 @@ def test_text_is_no_formula_in_the_files_and_reads_back(space, text):
     assert (last["note"], last["author"], last["author_id"]) == (text, f"={text}", f"={text}")
 
 
+def test_constants_stated_apart_from_the_rows_move_too(empty, monkeypatch):
+    def read_with_constants(source, options):
+        reading = read(source, options)
+        return replace(reading, tables=(replace(reading.tables[0], constants={"Tc": 373.15}),))
+
+    monkeypatch.setattr("workbench.workspace.sources.read", read_with_constants)
+    wb.init(empty, [])
+    wb.add("gas", save("note", ["a"]), scale="IPTS-68")
+    assert Workspace(empty).fluid("gas").constants["Tc"] == pytest.approx(373.124, abs=1e-3)
+
+
 def test_stated_temperatures_move_with_the_rows():
     """Water boils at 373.15 K on IPTS-68, and at 373.124 K on ITS-90."""
     table = make_table("vapor_pressure", {"T": [373.15], "P": [101325]})
@@ -161,3 +173,47 @@ def test_stated_temperatures_move_with_the_rows():
     assert moved.constants["Tc"] == moved.columns["T"][0]
     assert "Tt = 2.2 K is left out" in " ".join(moved.notices)
     assert on_scale(table, "a", None, "ITS-90").constants == table.constants
+
+
+@pytest.mark.parametrize(
+    ("header", "listed", "used"),
+    [
+        ("dataset,author_id,author", "4.0", "4"),
+        ("dataset,author_id,author", "4", "4.0"),
+        ("sep=,\nDataset,Author ID,Author", "4", "4"),
+        ("Sources; revised in May\n\ndataset,author_id,author", "4", "4"),
+    ],
+)
+def test_authors_are_found_in_files_that_another_program_saved(space, header, listed, used):
+    AUTHORS.write_text(f"{header}\nvapor_pressure,{listed},Ames\n")
+    DATASET.write_text(f"author_id,T [K],P [bar]\n{used},200,0.2\n")
+    wb.add("propane", save("author", ["Bell"]))
+    assert counts() == {("4", "Ames"): 1, ("Bell", "Bell"): 1}
+
+
+def test_an_id_that_lost_its_zeros_is_pointed_out(space):
+    AUTHORS.write_text("dataset,author_id,author\nvapor_pressure,004,Ames\n")
+    DATASET.write_text("author_id,T [K],P [bar]\n4,200,0.2\n")
+    assert "leading zeros" in Workspace(space).dataset("propane", "vapor_pressure").notices[-1]
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("Tc =\xa0370", "no-break"),
+        ("Tc = 369,9", "decimal point"),
+        ("Pc = 42.5 bar", "in quotes"),
+        ("Pc = “42.5 bar”", "curly"),
+        ("Tc = 370\rTt = 85", "carriage return"),
+    ],
+)
+def test_a_slip_in_a_toml_file_is_named(space, line, words):
+    Path("fits/propane/fluid.toml").write_bytes(f"format = 1\n[constants]\n{line}\n".encode())
+    with pytest.raises(wb.InputError, match=f"line 3.*{words}"):
+        wb.dataset(NAME)
+
+
+def test_a_recipe_may_be_utf_16(space):
+    path = Path(f"fits/{NAME}.toml")
+    path.write_text(path.read_text(encoding="utf-8"), encoding="utf-16")
+    assert wb.fit(NAME).converged

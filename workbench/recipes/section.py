@@ -19,6 +19,23 @@ FORMAT = 1
 # A number in SI, or the name of the constant that holds it.
 Amount = float | str
 
+# What editors and habits put in a line, which the parser's message does not name.
+_SLIPS = {
+    "\r(?!$)": "the lines end in a bare carriage return; save the file with LF or CRLF",
+    "^[^\"'#]*[\xa0\u2007\u200b\u202f]": "the line has a no-break or invisible space",
+    "^[^\"'#]*[“”„‘’]": 'the line has curly quotation marks; use straight ones (")',
+    "^[^\"'#]*[−–]": "the line has a dash for a minus sign; use -",
+    r"=\s*[-+]?\d+,\d": "write a number with a decimal point, and no commas",
+    r"=\s*[-+]?\d[\d.eE+-]* +[A-Za-z°]": 'put a value with a unit in quotes, as "4 MPa"',
+}
+
+
+def _cause(text: str, error: Exception) -> str:
+    """Return the likely cause of a parser's error, to follow its message."""
+    number = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(number[1]) - 1][:500] if number else ""
+    return next((f"; {why}" for slip, why in _SLIPS.items() if re.search(slip, line)), "")
+
 
 class Printed(float):
     """A number that remembers its digits, so that 0.050 is shown as it was printed."""
@@ -46,7 +63,7 @@ class Section:
         try:
             section = cls(tomllib.loads(text, parse_float=Printed), file, source=text)
         except (ValueError, RecursionError) as error:
-            raise InputError(f"{file}: not valid TOML: {error}") from None
+            raise InputError(f"{file}: not valid TOML: {error}{_cause(text, error)}") from None
         section.check_format()
         return section
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -18,6 +19,37 @@ from workbench.fitting.comparing.repeats import repeats
 def listed_names(authors: Mapping[tuple[str, str], Author], dataset: str) -> dict[str, str]:
     """Return the names that authors.csv gives to the IDs of one dataset."""
     return {key: x.author or key for (own, key), x in authors.items() if own == dataset}
+
+
+def with_listed_authors(
+    table: Table, dataset: str, authors: Mapping[tuple[str, str], Author]
+) -> Table:
+    """Give a dataset's rows the names and origins that authors.csv has for their IDs."""
+    ids, names, origins = (table.columns[key].tolist() for key in ("author_id", "author", "origin"))
+    listed = {key: author for (own, key), author in authors.items() if own == dataset}
+    used = {*ids, *(row.author_id for row in table.set_aside)}
+    known = {key: listed.get(key, Author(dataset, key)) for key in used}
+    idle, lost = listed.keys() - used, []
+    for key in sorted(used - listed.keys()) if listed else ():
+        # A program that takes IDs for numbers saves 7 as 7.0, and 007 as 7.
+        whole = re.sub(r"(?<=\d)[.,]0$", "", key)
+        if whole in listed:
+            known[key] = listed[whole]
+        elif twin := idle & {f"{key}.0", f"{key},0"}:
+            known[key] = replace(listed[min(twin)], author_id=key)
+        elif any(other.lstrip("0") == whole.lstrip("0") for other in idle):
+            lost.append(f'"{key}"')
+    if lost:
+        notice = (
+            f"{dataset}: authors.csv has the ID {', '.join(lost)} only with other leading zeros, "
+            "so those rows have no author's name; write an ID the same way in both files"
+        )
+        table = replace(table, notices=(*table.notices, notice))
+    names = [known[key].author or own or key for key, own in zip(ids, names, strict=True)]
+    origins = [own or known[key].origin for key, own in zip(ids, origins, strict=True)]
+    if any(key != author.author_id for key, author in known.items()):
+        table = table.with_columns(author_id=np.array([known[x].author_id for x in ids], object))
+    return table.with_columns(author=np.array(names, object), origin=np.array(origins, object))
 
 
 def attributed(table: Table, earlier: Sequence[Table], listed: Mapping[str, str]) -> Table:

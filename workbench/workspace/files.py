@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,11 +16,13 @@ _LOCK_SECONDS = 600
 
 
 def read_text(path: Path, label: str, limit: int | None = None) -> str:
-    """Return a UTF-8 file's text, line ends as they are. `limit` is in bytes."""
+    """Return a UTF-8 or UTF-16 file's text, line ends as they are. `limit` is in bytes."""
     try:
         if limit and path.stat().st_size > limit:
             raise InputError(f"{label}: the file is larger than the limit of {limit:,} bytes")
-        return path.read_bytes().decode("utf-8")
+        raw = path.read_bytes()
+        is_wide = raw.startswith((BOM_UTF16_LE, BOM_UTF16_BE))  # as Windows PowerShell saves it
+        return raw.decode("utf-16" if is_wide else "utf-8")
     except UnicodeDecodeError as error:
         raise InputError(f"{label}: byte {error.start} is not UTF-8; save it as UTF-8") from None
     except OSError as error:

@@ -11,8 +11,6 @@ from graphlib import CycleError, TopologicalSorter
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
-
 from workbench.catalog import KINDS, kind_of, record_of
 from workbench.data import Author, Table, make_table, read_authors, read_dataset
 from workbench.errors import InputError, require_known, suggest
@@ -21,6 +19,7 @@ from workbench.recipes.fluid_info import FluidInfo, parse_fluid
 from workbench.recipes.models import build_model, stated_range
 from workbench.recipes.recipe import Recipe, parse_recipe
 from workbench.recipes.section import Section
+from workbench.workspace.authorship import with_listed_authors
 from workbench.workspace.files import locked, read_text
 
 MAX_RECIPE_BYTES = 1_000_000
@@ -160,7 +159,7 @@ class Workspace:
                 table = read_dataset(
                     path, molar_mass=info.molar_mass, target_scale=info.scale, label=label
                 )
-                table = _with_authors(table, dataset, self.authors(fluid))
+                table = with_listed_authors(table, dataset, self.authors(fluid))
             else:
                 table = make_table(kind, {name: [] for name in record_of(kind).quantities})
             self._datasets[fluid, dataset] = table
@@ -228,11 +227,3 @@ def _rank(name: str) -> int:
     """Order correlations as the kinds of dataset are listed, with vapor pressures first."""
     kind = kind_of(name.partition("/")[2])
     return list(KINDS).index(kind) if kind else len(KINDS)
-
-
-def _with_authors(table: Table, dataset: str, authors: Mapping[tuple[str, str], Author]) -> Table:
-    ids, names, origins = (table.columns[key].tolist() for key in ("author_id", "author", "origin"))
-    known = {key: authors.get((dataset, key), Author(dataset, key)) for key in set(ids)}
-    names = [known[key].author or own or key for key, own in zip(ids, names, strict=True)]
-    origins = [own or known[key].origin for key, own in zip(ids, origins, strict=True)]
-    return table.with_columns(author=np.array(names, object), origin=np.array(origins, object))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
@@ -94,18 +95,29 @@ def read_authors(path: str | Path) -> dict[tuple[str, str], Author]:
     return parse_authors(decode(load(path, label), label)[0], label)[2]
 
 
+def _column_name(header: str) -> str:
+    """Return `author_id` for `Author ID`, `author-id` or `AuthorId`."""
+    return re.sub(r"^author[\s_-]*id$", "author_id", header.strip().lower())
+
+
+def _is_author_header(line: str) -> bool:
+    return {"dataset", "author_id"} <= set(map(_column_name, re.split('[,;\t"]', line)))
+
+
 def parse_authors(text: str, label: str) -> tuple[list[str], str, dict[tuple[str, str], Author]]:
     """Return the headers, the delimiter and the authors in the text of an authors.csv."""
-    text = text.removeprefix("\ufeff")
-    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
+    lines = io.StringIO(text.removeprefix("\ufeff"), newline="").readlines()
+    top = next((i for i, line in enumerate(lines) if _is_author_header(line)), 0)
+    lines[:top] = ["\n"] * top  # titles
+    delimiter = max(",;\t", key=next(filter(str.strip, lines), "").count)
+    reader = csv.reader(lines, delimiter=delimiter, strict=True)
     try:
         rows = [(reader.line_num, row) for row in reader if "".join(row).strip()]
     except csv.Error as error:
         raise InputError(
             f"{label}, line {reader.line_num}: {error}; check the quotation marks"
         ) from None
-    headers = [cell.strip().lower() for cell in rows[0][1]] if rows else list(AUTHOR_COLUMNS)
+    headers = [_column_name(cell) for cell in rows[0][1]] if rows else list(AUTHOR_COLUMNS)
     for name in AUTHOR_COLUMNS:
         if headers.count(name) > 1 or (name not in headers and name in AUTHOR_COLUMNS[:2]):
             raise InputError(
