@@ -65,7 +65,8 @@ def attributed(table: Table, earlier: Sequence[Table], listed: Mapping[str, str]
     uses = Counter(name for _, name in found)
     for (key, name), rows in found.items():
         source = table.columns["source"][rows[0]]
-        ids[rows], names[rows], why = known.place(key, name or key, table.take(rows), uses[name])
+        own_id, own, why = known.place(key, name or key, table.take(rows), uses[name])
+        ids[rows], names[rows] = own_id, own if name or own != key else ""
         notices += [f"{source}: {why}"] * bool(why)
     table = table.with_columns(author_id=ids, author=names)
     moved = {key: ids[rows[0]] for (key, _), rows in found.items()}
