@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.data import Author, SetAside
+from workbench.data.files.names import name_key
 from workbench.errors import InputError, suggest
 from workbench.fitting.comparing.blocks import rows_of
 from workbench.fitting.judging.fit import Fit
@@ -32,16 +33,16 @@ def resolve_author(fits: Sequence[Fit], author: str | None) -> str | None:
     by_id = [entry for entry in known if entry[1] == wanted]
     if not by_id:
         for _, _, name in known:
-            if name.casefold() == wanted.casefold():
+            if name_key(name) == name_key(wanted):
                 return name
-        by_id = [entry for entry in known if entry[1].casefold() == wanted.casefold()]
+        by_id = [entry for entry in known if name_key(entry[1]) == name_key(wanted)]
     if not by_id:
         choices = dict.fromkeys(filter(None, [e[2] for e in known] + [e[1] for e in known]))
         raise InputError(f'unknown author "{author}"; {suggest(wanted, [*choices][:_SUGGESTED])}')
     _, author_id, name = by_id[0]
     if len({dataset for dataset, _, _ in known}) == 1:
         return author_id
-    meanings = {other.casefold(): f"{other} in {dataset}" for dataset, _, other in by_id[::-1]}
+    meanings = {name_key(other): f"{other} in {dataset}" for dataset, _, other in by_id[::-1]}
     if len(meanings) > 1:
         raise InputError(
             f'an ID belongs to its dataset, and "{author}" is '
@@ -112,5 +113,5 @@ def _ids(fit: Fit, score: Score, author: str) -> set[str]:
     return {
         author_id
         for author_id, name in _known(fit, score)
-        if author_id == author or name.casefold() == author.casefold()
+        if author_id == author or name_key(name) == name_key(author)
     }
