@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from workbench.data.assemble import Reading, reason
+from workbench.data.excel.book import Book
+from workbench.data.excel.sheet import Sheet
 from workbench.data.files.layout import sheet_grid
-from workbench.data.files.spreadsheet import sheets
 from workbench.data.grid import Grid, NotATableError, Skipped
 from workbench.data.options import ReadOptions
 from workbench.data.table import Table
@@ -22,17 +24,23 @@ def read_workbook(
     names: frozenset[str] | None,
     tables_of: Callable[[Grid], Reading],
 ) -> Reading:
-    """Read every sheet. One that holds no table for us is listed, unless none does."""
+    """Read every visible sheet. One that holds no table for us is listed, unless none does."""
     tables: list[Table] = []
     skipped: list[Skipped] = []
     errors: list[InputError] = []
-    for title, rows in sheets(raw, path.name, options.sheet):
-        source = f'{path.name}, sheet "{title}"'
+    hidden = ""
+    book = Book(raw, path.name)
+    for title in book.titles(options.sheet):
+        sheet = Sheet(book, title)
+        if options.sheet is None and book.is_hidden(title):
+            skipped.append(Skipped(sheet.source, f'hidden; give --sheet "{title}" to read it'))
+            hidden += f"\n  {skipped[-1]}"
+            continue
         try:
-            reading = tables_of(sheet_grid(rows, source, options, names))
+            reading = _read_sheet(sheet, options, names, tables_of)
         except (NotATableError, MolarMassError) as error:
             errors.append(error)
-            skipped.append(Skipped(source, reason(error, source)))
+            skipped.append(Skipped(sheet.source, reason(error, sheet.source)))
         else:
             tables += reading.tables
             skipped += reading.skipped
@@ -40,6 +48,26 @@ def read_workbook(
         return Reading(tuple(tables), tuple(skipped))
     for failure in errors:
         if isinstance(failure, MolarMassError) or len(errors) == 1:
+            failure.args = (f"{failure}{hidden}",)
             raise failure
-    listing = "".join(f"\n  {failure}" for failure in errors)
-    raise InputError(f"{path.name} has no sheet that can be read{':' * bool(errors)}{listing}")
+    listing = "".join(f"\n  {failure}" for failure in errors) + hidden
+    raise InputError(f"{path.name} has no sheet that can be read{':' * bool(listing)}{listing}")
+
+
+def _read_sheet(
+    sheet: Sheet,
+    options: ReadOptions,
+    names: frozenset[str] | None,
+    tables_of: Callable[[Grid], Reading],
+) -> Reading:
+    """Read a sheet. What was remarked on it goes with its tables, or with the error."""
+    remarks = sheet.remarks
+    try:
+        grid = sheet_grid(sheet.rows(), sheet.source, options, names)
+        notices, skipped = remarks.notices() + grid.notices, remarks.skipped() + grid.skipped
+        return tables_of(replace(grid, notices=notices, skipped=skipped))
+    except InputError as error:
+        said = (*remarks.notices(), *map(str, remarks.skipped()))
+        causes = (text.removeprefix(sheet.source).lstrip(":, ") for text in said[:5])
+        error.args = (str(error) + "".join(f" ({text})" for text in causes),)
+        raise

@@ -1,0 +1,1 @@
+"""The sheets of an xlsx workbook, as rows of the cells that they show."""
