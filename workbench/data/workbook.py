@@ -8,7 +8,7 @@ from pathlib import Path
 
 from workbench.data.assemble import Reading, reason
 from workbench.data.excel.book import Book
-from workbench.data.excel.sheet import Sheet
+from workbench.data.excel.sheet import ShownSheet
 from workbench.data.files.layout import sheet_grid
 from workbench.data.grid import Grid, NotATableError, Skipped
 from workbench.data.options import ReadOptions
@@ -31,7 +31,7 @@ def read_workbook(
     hidden = ""
     book = Book(raw, path.name)
     for title in book.titles(options.sheet):
-        sheet = Sheet(book, title)
+        sheet = ShownSheet(book, title)
         if options.sheet is None and book.is_hidden(title):
             skipped.append(Skipped(sheet.source, f'hidden; give --sheet "{title}" to read it'))
             hidden += f"\n  {skipped[-1]}"
@@ -55,7 +55,7 @@ def read_workbook(
 
 
 def _read_sheet(
-    sheet: Sheet,
+    sheet: ShownSheet,
     options: ReadOptions,
     names: frozenset[str] | None,
     tables_of: Callable[[Grid], Reading],

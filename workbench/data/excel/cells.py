@@ -6,7 +6,7 @@ import re
 from xml.etree.ElementTree import Element
 
 from workbench.data.excel.book import Book, CellStyle
-from workbench.data.excel.formats import NumberFormat, Section
+from workbench.data.excel.formats import FormatSection, NumberFormat
 from workbench.data.excel.headings import Headings
 from workbench.data.excel.remarks import Remarks
 from workbench.data.excel.rich_text import MAIN, Text, flatten, read_text
@@ -114,7 +114,7 @@ class CellReader:
         return digits
 
     def _with_text(
-        self, before: str, digits: str, after: str, section: Section, code: NumberFormat
+        self, before: str, digits: str, after: str, section: FormatSection, code: NumberFormat
     ) -> str:
         """Return a number without the text of its format, unless that changes its meaning."""
         lead, tail = before.strip(_ORNAMENTS), after.strip(_ORNAMENTS)

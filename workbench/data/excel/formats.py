@@ -24,7 +24,7 @@ _MINUS = str.maketrans("−–", "--")
 
 
 @dataclass(frozen=True)
-class Section:
+class FormatSection:
     """One of the parts of a format, which semicolons set apart."""
 
     condition: tuple[str, float] | None = None
@@ -58,9 +58,9 @@ class NumberFormat:
             parts.pop()
         self.code = code
         self.sections = [_section(tokens) for tokens in parts[:3]]
-        self.is_plain = self.sections == [Section()]
+        self.is_plain = self.sections == [FormatSection()]
 
-    def section(self, value: float) -> Section:
+    def section(self, value: float) -> FormatSection:
         """Return the section that shows a number."""
         usual = [(">" if len(self.sections) > 2 else ">=", 0.0), ("<", 0.0), None]
         for place, section in enumerate(self.sections):
@@ -68,17 +68,17 @@ class NumberFormat:
             test = section.condition or (None if is_last else usual[place])
             if test is None or _TESTS[test[0]](value, test[1]):
                 return section
-        return Section()
+        return FormatSection()
 
 
-def _section(tokens: list[str]) -> Section:
+def _section(tokens: list[str]) -> FormatSection:
     conditions = [(m[1], float(m[2])) for m in map(_CONDITION.fullmatch, tokens) if m]
     condition = conditions[0] if conditions else None
     if any(map(_DATE.fullmatch, tokens)):
-        return Section(condition, is_date=True)
+        return FormatSection(condition, is_date=True)
     places = [at for at, token in enumerate(tokens) if token.lower() in _DIGITS]
     if not places:
-        return Section(condition, has_digits=False, before=_literal(tokens))
+        return FormatSection(condition, has_digits=False, before=_literal(tokens))
     first, end = places[0], places[-1] + 1
     while first and tokens[first - 1] == ".":
         first -= 1
@@ -90,7 +90,7 @@ def _section(tokens: list[str]) -> Section:
     after = _literal(tokens[end:])
     if number[-1] != "/" and tokens[end : end + 1] == ["/"] and after[1:].isdigit():
         after = ""  # the fixed denominator of a fraction
-    return Section(
+    return FormatSection(
         condition,
         percents=tokens.count("%"),
         thousands=sum(map(len, re.findall(r",+(?=\.|$)", shape))),

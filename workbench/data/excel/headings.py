@@ -35,9 +35,10 @@ class Headings:
         if self._rows and self._rows[-1][0] == line - 1:
             upper = self._rows[-1][1]
             for merge in merges:  # one unit under several names
-                if merge.top == line and _is_unit(merge.text):
+                if merge.top == line and merge.right > merge.left and _is_unit(merge.text):
                     for column in range(merge.left, min(merge.right + 1, len(upper))):
-                        _put(cells, column, merge.text if upper[column] else _at(cells, column))
+                        if upper[column]:
+                            _put(cells, column, f"[{_bare(merge.text)}]")
             if self._merges:
                 self._join(line, upper, cells)
         self._rows.append((line, cells))

@@ -21,7 +21,7 @@ _ROW, _COLUMN, _CONDITIONAL = MAIN + "row", MAIN + "col", MAIN + "conditionalFor
 _TRUE = ("1", "true")
 
 
-class Sheet:
+class ShownSheet:
     """A sheet of a workbook. Its `remarks` are complete once its rows have been read."""
 
     def __init__(self, book: Book, title: str) -> None:
