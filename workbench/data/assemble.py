@@ -14,7 +14,9 @@ from workbench.data.compounds import compound_key, is_mixture, name_in_stem
 from workbench.data.convert import EVERY_ROW, Parsed, Rows, column_unit, to_si
 from workbench.data.files.body import name_lines
 from workbench.data.grid import NotATableError, Skipped
-from workbench.data.kinds import at_saturation, by_kind
+from workbench.data.headers.damage import absurd_values
+from workbench.data.headers.own_units import with_own_units
+from workbench.data.kinds import at_saturation, by_kind, with_latent_heat
 from workbench.data.molar_mass import from_formula, from_smiles
 from workbench.data.options import ReadOptions
 from workbench.data.table import Table, concat
@@ -30,6 +32,7 @@ class Reading:
 
     tables: tuple[Table, ...]
     skipped: tuple[Skipped, ...] = ()
+    columns: tuple[tuple[str, str, str], ...] = ()  # source, header, and how it is read
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,11 @@ def assemble(parsed: Parsed, options: ReadOptions, stem: str) -> Reading:
         if len(parts) > 1 and len(found) == 1:
             kinds = ", ".join(part.kind for part in parts)
             notices.append(f"{source}: the columns are read as {kinds}; pick one with --kind")
-        tables += [finish(part, compound.name, notices, options, stem) for part in parts]
+        for part in parts:
+            notes = [*notices, *absurd_values(part, source)]
+            tables.append(
+                finish(with_own_units(part, parsed.plan), compound.name, notes, options, stem)
+            )
     if failure and not tables:
         raise failure
     return Reading(tuple(tables), tuple(skipped))
@@ -110,8 +117,11 @@ def _parts(parsed: Parsed, compound: Compound, options: ReadOptions, stem: str) 
             "leave out --kind, or rename the column with --columns OLD=NEW"
         )
     by_name: dict[str, list[Table]] = {}
-    for phase in phases or [""]:
-        table = to_si(parsed, options.kind, compound.molar_mass, compound.rows, phase)
+    sides = [
+        to_si(parsed, options.kind, compound.molar_mass, compound.rows, phase)
+        for phase in phases or [""]
+    ]
+    for table in with_latent_heat(sides, plan, options.kind, where):
         if plan.saturated and np.count_nonzero(table.columns["phase"]):
             table = at_saturation(table)
         for part in by_kind(table, plan, options, stem, where):

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.catalog import KINDS
-from workbench.data.files.body import name_lines
 from workbench.data.grid import Grid
 from workbench.data.headers.columns import DERIVED, Plan, plan
-from workbench.data.headers.header import FRACTIONS, Header, clean
-from workbench.data.headers.vocabulary import phase_name
+from workbench.data.headers.contents import (
+    checked_uncertainties,
+    checked_weights,
+    read_numbers,
+    read_texts,
+)
+from workbench.data.headers.damage import repaired
+from workbench.data.headers.header import FRACTIONS, Header
 from workbench.data.numbers import decimal_mark, is_number, parse_column
 from workbench.data.options import ReadOptions
-from workbench.data.scales import scale_name
 from workbench.data.table import TEXT_COLUMNS, Table, text_column
 from workbench.data.units import MolarMassError, Unit, unit
 from workbench.errors import InputError
@@ -56,10 +60,9 @@ def parse(grid: Grid, options: ReadOptions, names: frozenset[str] | None = None)
     numbers, texts, faults = {}, {}, []
     for place, column in enumerate(layout.columns):
         if place in needed:
-            percent = column.unit == "%"
-            numbers[place] = parse_column(grid, place, column.header, decimal, percent=percent)
+            numbers[place] = read_numbers(grid, place, column, decimal, notices)
         elif column.role == "text":
-            texts[column.name] = _texts(grid, place, column)
+            texts[column.name] = read_texts(grid, place, column)
         elif column.role == "other":
             try:
                 numbers[place] = parse_column(grid, place, column.header, decimal)
@@ -72,10 +75,10 @@ def parse(grid: Grid, options: ReadOptions, names: frozenset[str] | None = None)
     for place in needed:
         column = layout.columns[place]
         if column.role == "weight":
-            numbers[place] = _weights(grid, column, numbers[place], notices)
+            numbers[place] = checked_weights(grid, column, numbers[place], notices)
         elif column.role == "uncertainty":
             measured = numbers.get(layout.find(column.name) or 0)
-            numbers[place] = _uncertainties(grid, column, numbers[place], measured, notices)
+            numbers[place] = checked_uncertainties(grid, column, numbers[place], measured, notices)
     if "reference" in texts and not {"author", "author_id"} & texts.keys():
         texts["author"] = texts["reference"]
         header = layout.columns[layout.find("reference") or 0].header
@@ -84,74 +87,12 @@ def parse(grid: Grid, options: ReadOptions, names: frozenset[str] | None = None)
     return Parsed(grid, layout, numbers, texts, decimal, notes, tuple(faults))
 
 
-def _weights(grid: Grid, column: Header, values: Floats, notices: list[str]) -> Floats:
-    _refuse(grid, column, values, values < 0, "give 0 to compare a row without fitting it")
-    if column.header.lower() == "w":
-        notices.append(f'column "{column.header}" is taken as the weights')
-    if np.count_nonzero(blank := np.isnan(values)):
-        notices.append(f"a blank weight is taken as 1 ({name_lines(grid.lines[blank].tolist())})")
-        return np.where(blank, 1.0, values)
-    return values
-
-
-def _uncertainties(
-    grid: Grid, column: Header, values: Floats, measured: Floats | None, notices: list[str]
-) -> Floats:
-    # A percentage of a negative value, such as a virial coefficient, often keeps its sign.
-    signed = measured < 0 if measured is not None and column.name != "T" else np.False_
-    _refuse(grid, column, values, (values < 0) & ~signed, "give its size, or leave the cell blank")
-    for rows, what in (
-        (values < 0, "a negative uncertainty of a negative value is taken by its size"),
-        (values == 0, "a zero is taken as no stated uncertainty"),
-    ):
-        if np.count_nonzero(rows):
-            lines = name_lines(grid.lines[rows].tolist())
-            notices.append(f'in column "{column.header}", {what} ({lines})')
-    return np.where(values == 0, np.nan, np.abs(values))
-
-
-def _refuse(grid: Grid, column: Header, values: Floats, wrong: NDArray[Any], remedy: str) -> None:
-    if np.count_nonzero(wrong):
-        row = int(wrong.argmax())
-        raise InputError(
-            f"{grid.where(row, column.header)}: the {column.role} {values[row]:g} is negative; "
-            + remedy
-        )
-
-
-def _phase(text: str) -> str:
-    name = phase_name(text)
-    if name is None:
-        raise InputError(
-            f'"{text}" is not a phase; write liquid, vapor, saturated liquid, saturated vapor, '
-            'supercritical or solid, or skip the column with --columns "phase=-"'
-        )
-    return name
-
-
-_TIDY: dict[str, Callable[[str], str]] = {
-    "phase": lambda cell: _phase(clean(cell)),
-    "scale": lambda cell: clean(cell) and scale_name(cell),
-    "note": str.strip,
-}
-
-
-def _texts(grid: Grid, place: int, column: Header) -> NDArray[Any]:
-    """Return a column of texts, in which equal cells share one string."""
-    cells, tidy = grid.texts(place), _TIDY.get(column.name, clean)
-    tidied = {}
-    for cell in dict.fromkeys(cells):
-        try:
-            tidied[cell] = tidy(cell)
-        except InputError as error:
-            raise InputError(f"{grid.where(cells.index(cell), column.header)}: {error}") from None
-    return text_column(list(map(tidied.__getitem__, cells)), len(cells))
-
-
 def column_unit(column: Header, molar_mass: float | None, where: str) -> Unit:
-    """Return the unit of a quantity's column, or of an absolute uncertainty's."""
+    """Return the unit of the cells of a quantity or an absolute uncertainty, with any scaling."""
+    text, notice = repaired(column.unit or "", column.name)
     try:
-        return unit(column.unit or "", column.name, molar_mass)
+        found = unit(text, column.name, molar_mass)
+        return column.scaling.of(replace(found, notice=notice) if notice else found)
     except InputError as error:
         raise type(error)(f'{where}, column "{column.header}": {error}') from None
 
@@ -170,12 +111,13 @@ def uncertainty_factor(
                 f'{where}, column "{column.header}": a relative uncertainty is in %, in ppm or a '
                 f'plain fraction, not in "{column.unit}"'
             )
-        return np.abs(values) * (FRACTIONS.get(text, 1.0) / column.coverage)
+        scale = column.scaling.slope if column.scaling.log else 1 / column.scaling.factor
+        return np.abs(values) * (FRACTIONS.get(text, 1.0) * scale / column.coverage)
     if of.role == "quantity":
         return column_unit(column, molar_mass, where).factor / column.coverage
     if column.unit not in (None, of.unit):
         raise InputError(f'{where}, column "{column.header}": give it in the unit of "{of.header}"')
-    return 1 / column.coverage
+    return 1 / column.coverage / column.scaling.factor
 
 
 def to_si(
@@ -184,10 +126,13 @@ def to_si(
     molar_mass: float | None,
     rows: Rows = EVERY_ROW,
     phase: str = "",
+    *,
+    volume: bool = False,
 ) -> Table:
     """Return some rows in SI, with the columns of one phase and those common to both.
 
     The table is unchecked, and still has its `scale` column if the file marks one.
+    With `volume`, a volume is kept beside the density that it gives.
     """
     grid, where = parsed.grid, parsed.grid.where_header()
     lines = grid.lines[rows]
@@ -211,10 +156,12 @@ def to_si(
                     notices.append(f"{error}; the column is left out")
                     continue
                 values = found.to_si(values)
-                if column.name not in DERIVED:
+                if column.name not in DERIVED or (volume and column.name == "V"):
                     units[column.name] = found.text
                 if found.notice:
                     notices.append(f'{grid.source}, column "{column.header}": {found.notice}')
+            elif column.scaling and column.role == "other":
+                values = column.scaling.of(Unit("", 1.0)).to_si(values)
             if column.role != "uncertainty":
                 if column.name in owners:
                     raise InputError(
@@ -227,7 +174,11 @@ def to_si(
                 of = owners[column.name]
                 factor = uncertainty_factor(column, of, columns[of.name], molar_mass, where)
                 columns[column.key] = values * factor
+                if notice := repaired(column.unit or "", column.name)[1]:
+                    notices.append(f'{grid.source}, column "{column.header}": {notice}')
+        kept = {name: x for name, x in columns.items() if volume and name in ("V", "u_V")}
         _derive(columns, owners)
+        columns |= kept
     columns.setdefault("weight", np.ones(len(lines)))
     columns["line"] = lines
     for name in TEXT_COLUMNS:
@@ -250,7 +201,7 @@ def _can_spare(column: Header, kind: str | None) -> bool:
 
 def _derive(columns: dict[str, NDArray[Any]], owners: Mapping[str, Header]) -> None:
     """Turn volumes into densities, and H/T into H."""
-    if "V" in owners and owners["V"].role == "quantity":
+    if "V" in owners and owners["V"].role == "quantity" and "rho" not in owners:
         columns["rho"] = 1 / columns.pop("V")
         if "u_V" in columns:
             columns["u_rho"] = columns.pop("u_V") * columns["rho"] ** 2

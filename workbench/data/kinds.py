@@ -71,6 +71,32 @@ def at_saturation(table: Table) -> Table:
     return table.with_columns(phase=text_column(phases, len(table)))
 
 
+def with_latent_heat(sides: list[Table], plan: Plan, kind: str | None, where: str) -> list[Table]:
+    """Give the tables of the liquid and of the vapor the difference of their enthalpies."""
+    enthalpies = {c.phase for c in plan.columns if c.role == "quantity" and c.name == "H"}
+    if len(sides) != 2 or not enthalpies >= {"liquid", "vapor"}:
+        return sides
+    for column in plan.columns:
+        if column.role == "quantity" and column.name in ("rho", "V") and not column.phase:
+            raise InputError(
+                f'{where}: beside columns of both phases, "{column.header}" may be of either; '
+                f"head it {column.name}_liquid or {column.name}_vapor"
+            )
+    liquid, vapor = (side.columns for side in sides)
+    wanted = kind in (None, "heat_of_vaporization") and "Hvap" not in liquid
+    if not (wanted and len(sides[0]) and "H" in liquid and "H" in vapor):
+        return sides
+    heat = {"Hvap": vapor["H"] - liquid["H"]}
+    notice = "Hvap is the enthalpy of the vapor less that of the liquid"
+    if "u_H" in liquid and "u_H" in vapor:
+        heat["u_Hvap"] = np.hypot(liquid["u_H"], vapor["u_H"])
+        notice += ", and their uncertainties are taken as independent"
+    units = {"Hvap": sides[0].units["H"]}
+    return [
+        _noted(replace(x.with_columns(**heat), units={**x.units, **units}), notice) for x in sides
+    ]
+
+
 def by_kind(table: Table, plan: Plan, options: ReadOptions, stem: str, where: str) -> list[Table]:
     """Return a table for each kind of data that the columns hold."""
     if options.kind:

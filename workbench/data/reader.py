@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from workbench.catalog import SI_UNITS
+from workbench.catalog import QUANTITIES
 from workbench.data.assemble import Reading, assemble, compounds, finish
-from workbench.data.convert import parse, to_si
+from workbench.data.convert import Parsed, parse, to_si
 from workbench.data.files.decoding import decode, load
 from workbench.data.files.frames import FRAME, frame_grid
 from workbench.data.files.layout import text_grid
 from workbench.data.files.spreadsheet import is_workbook
 from workbench.data.grid import Grid, NotATableError
+from workbench.data.headers.account import understood
 from workbench.data.headers.columns import DERIVED
+from workbench.data.headers.own_units import with_own_units
 from workbench.data.options import ReadOptions
 from workbench.data.table import Table
 from workbench.data.workbook import read_workbook
@@ -60,16 +62,35 @@ def read_columns(
 
 
 def _read(source: Source, options: ReadOptions, names: frozenset[str] | None) -> Reading:
+    account: list[tuple[str, str, str]] = []
+
+    def tables_of(grid: Grid, stem: str) -> Reading:
+        parsed = parse(grid, options, names)
+        reading = (
+            assemble(parsed, options, stem)
+            if names is None
+            else _columns(parsed, stem, options, names)
+        )
+        account.extend((grid.source, *pair) for pair in understood(parsed.plan))
+        return reading
+
+    return replace(_by_format(source, options, names, tables_of), columns=tuple(account))
+
+
+def _by_format(
+    source: Source,
+    options: ReadOptions,
+    names: frozenset[str] | None,
+    tables_of: Callable[[Grid, str], Reading],
+) -> Reading:
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "columns") or not hasattr(source, "index"):
             raise InputError(f"data must be a path or a DataFrame, not {type(source).__name__}")
-        return _tables(frame_grid(source, options), FRAME, options, names)
+        return tables_of(frame_grid(source, options), FRAME)
     path = Path(source)
     raw = load(path, path.name)
     if is_workbook(raw):
-        return read_workbook(
-            raw, path, options, names, lambda x: _tables(x, path.stem, options, names)
-        )
+        return read_workbook(raw, path, options, names, lambda x: tables_of(x, path.stem))
     declared = re.match(rb"<\?xml[^>]{0,100}encoding=[\"']([\w-]+)", raw)
     encoding = declared[1].decode() if declared and b"utf" not in declared[1].lower() else None
     text, notices = decode(raw, path.name, options.encoding or encoding)
@@ -82,17 +103,11 @@ def _read(source: Source, options: ReadOptions, names: frozenset[str] | None) ->
         return replace(reading, tables=tuple(tables))
     grid = text_grid(text, path.name, options, names)
     del text
-    return _tables(replace(grid, notices=notices + grid.notices), path.stem, options, names)
+    return tables_of(replace(grid, notices=notices + grid.notices), path.stem)
 
 
-def _tables(grid: Grid, stem: str, options: ReadOptions, names: frozenset[str] | None) -> Reading:
-    if names is None:
-        return assemble(parse(grid, options), options, stem)
-    return _columns(grid, stem, options, names)
-
-
-def _columns(grid: Grid, stem: str, options: ReadOptions, names: frozenset[str]) -> Reading:
-    parsed = parse(grid, options, names)
+def _columns(parsed: Parsed, stem: str, options: ReadOptions, names: frozenset[str]) -> Reading:
+    grid = parsed.grid
     if not parsed.numbers:
         raise NotATableError(f"{grid.source} has no column of numbers")
     if len(parsed.plan.phases) > 1:
@@ -104,15 +119,20 @@ def _columns(grid: Grid, stem: str, options: ReadOptions, names: frozenset[str])
     tables = []
     for compound in compounds(parsed, options, stem, skipped):
         phase = "".join(parsed.plan.phases)
-        table = to_si(parsed, "columns", compound.molar_mass, compound.rows, phase)
+        table = to_si(
+            parsed, "columns", compound.molar_mass, compound.rows, phase, volume="V" in names
+        )
+        table = with_own_units(table, parsed.plan)
         columns, notices = table.columns, [*compound.notices, *parsed.faults]
+        if "V" in table.units:
+            notices.append(f"{grid.source}: V is the molar volume, in m3/mol")
         for column in parsed.plan.columns:  # a symbol spelt as in the file must not go unmatched
-            name = DERIVED.get(column.name, column.name)
+            name = "V" if column.name == "V" else DERIVED.get(column.name, column.name)
             if column.role == "quantity" and column.written in names - columns.keys():
                 raise InputError(
                     f'{grid.where_header()}: column "{column.header}" is read as {name}, in '
-                    f"{SI_UNITS[name] or 'SI'}; write {name} for {column.written} in the formula, "
-                    f"or take the unit out of the header to use its numbers as they are"
+                    f"{QUANTITIES[name].unit or 'SI'}; write {name} for {column.written} in the "
+                    "formula, or take the unit out of the header to use its numbers as they are"
                 )
         needs = [
             (name,) for name in sorted(names) if name in columns and columns[name].dtype == float

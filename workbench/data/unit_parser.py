@@ -69,6 +69,8 @@ for _name in ("cal", "kcal"):
     _NAMES[_name] = _NAMES[_name]._replace(notice="the calorie is taken as 4.184 J")
 _ANY_CASE = {name.lower(): found for name, found in _NAMES.items()}
 _ANY_CASE["mpa"] = _NAMES["MPa"]._replace(notice="the unit is taken as MPa, not mPa")
+_ANY_CASE["mbar"] = _NAMES["mbar"]._replace(notice="the unit is taken as mbar, not Mbar")
+_ANY_CASE["mg"] = _NAMES["mg"]._replace(notice="the unit is taken as mg, not Mg")
 _RUN_TOGETHER = {"molk", "kgk", "gk", "kmolk"}
 _GAUGE = {"psig", "barg", "kpag", "mpag", "atmg"}
 _TOKEN = re.compile(
@@ -109,6 +111,8 @@ def measure(text: str) -> Measure:
         return Measure(1.0)
     if len(text) > MAX_UNIT_LENGTH:
         raise InputError(f'"{text[:20]}..." is too long for a unit')
+    if re.match(r"[*xX] ?1", text):
+        raise _loose_factor(text)
     parser = _Parser("1" + text if text.startswith("/") else text)
     try:
         result = parser.quotient()
@@ -117,6 +121,13 @@ def measure(text: str) -> Measure:
     if parser.text[parser.at :].strip() or not 1e-100 < result.factor < 1e100:
         raise parser.error()
     return result
+
+
+def _loose_factor(text: str) -> InputError:
+    return InputError(
+        f'"{text}" is not a unit, as its factor may multiply the unit or the quantity; '
+        "write p/(10^5 Pa) or 10^-5 p/Pa for numbers in units of 10^5 Pa"
+    )
 
 
 class _Parser:
@@ -146,6 +157,9 @@ class _Parser:
         result = self.term(first=True)
         while (token := _TOKEN.match(self.text, self.at)) and token["sign"] not in (")", "/"):
             self.accept("*", ".")
+            following = _TOKEN.match(self.text, self.at)
+            if following and following["ten"]:
+                raise _loose_factor(self.text)
             result = result.times(self.term(first=False))
         return result
 

@@ -18,12 +18,15 @@ Values = TypeVar("Values", float, NDArray[Any])
 
 _SI = {name: record.unit for name, record in QUANTITIES.items()} | {"d2Pdrho2": "Pa m6/mol2"}
 # Thermometer scales whose zero is not absolute zero, and where it lies, in K.
-_ZEROS = {"degc": 273.15, "degf": 459.67 / 1.8}
+_ZEROS = {"degc": 273.15, "degf": 459.67 / 1.8, "degre": 273.15}
 _THERMOMETERS = {
     **dict.fromkeys(("c", "oc", "degc", "celsius", "degcelsius", "centigrade"), "degC"),
     **dict.fromkeys(("f", "of", "degf", "fahrenheit", "degfahrenheit"), "degF"),
     **dict.fromkeys(("r", "degr", "rankine"), "degR"),
+    **dict.fromkeys(("re", "ré", "degre", "degré", "reaumur", "réaumur"), "degRe"),
+    **dict.fromkeys(("degreaumur", "degréaumur"), "degRe"),
 }
+_HAS_ZERO = re.compile(r"deg(?:[cf]|re)|celsius|fahr|aumur|(?<![a-z])[cf](?![a-z])", re.I)
 _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)\s*(.*)", re.DOTALL)
 
 
@@ -108,7 +111,7 @@ def _unit(text: str, quantity: str, molar_mass: float | None, per: tuple[str, in
         spelling = _THERMOMETERS.get(spelling.lower().replace(" ", ""), spelling)
         offset = _ZEROS.get(spelling.lower(), 0.0)
     given = measure(spelling)
-    if wanted_text == "K" and not offset and re.search("deg[cf]|celsius|fahr", spelling.lower()):
+    if wanted_text == "K" and not offset and _HAS_ZERO.search(spelling):
         raise InputError(f'the unit "{text}" has no clear zero; use K, degC or degF')
     power = _molar_mass_power(given, measure(wanted_text))
     if power is None or (power and not _may_be_per_mass(quantity, per)):

@@ -7,7 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from workbench.catalog import KINDS, record_of
-from workbench.data import SCALES, ReadOptions, Table, read_columns
+from workbench.data import SCALES, ReadOptions, Table, read, read_columns
+from workbench.data.headers.header import parse_header
+from workbench.data.headers.own_units import in_one_unit
+from workbench.data.headers.scaling import take_scaling
 from workbench.errors import InputError
 from workbench.fitting.judging.fit import Fit
 from workbench.fitting.preparation import Options, prepare
@@ -45,15 +48,15 @@ def fit_form(
     fluid = FluidInfo(constants={"molar_mass": molar_mass} if molar_mass else {})
     section = Section({**keys, "dataset": "data"}, _PLACE)
 
-    def read(fluid: FluidInfo) -> tuple[Form, list[Table]]:
+    def load(fluid: FluidInfo) -> tuple[Form, list[Table]]:
         if "=" in text:
             return _equation(text, sources, reading, fluid, options)
         return _named(text, section, sources, reading, fluid)
 
-    form, tables = read(fluid)
+    form, tables = load(fluid)
     if marked := {scale for table in tables for scale in table.scales}:
         fluid = replace(fluid, scale=min(marked, key=SCALES.index))  # the latest of them
-        form, tables = read(fluid)
+        form, tables = load(fluid)
     constants = {**tables[0].constants, **fluid.constants}
     if tables[0].molar_mass:
         constants.setdefault("molar_mass", tables[0].molar_mass)
@@ -140,7 +143,8 @@ def _equation(
     kinds = {kind: names for kind, names in kinds.items() if left & set(names)}
     # A symbol such as t or p is a column as the file spells it, on which `read_columns` advises.
     spelt = {s.swapcase() for s in symbols} & {"T", "P"} - set(symbols)
-    if kinds and not (spelt and not _is_xml(sources)):
+    reading = replace(reading, molar_mass=reading.molar_mass or fluid.molar_mass)
+    if kinds and (_is_xml(sources) or not (spelt or _hidden(symbols, tables, sources, reading))):
         # The kind that has most of the equation's names, and then the fewest others.
         ranks = {
             kind: (len(names), -len(record_of(kind).quantities)) for kind, names in kinds.items()
@@ -155,7 +159,21 @@ def _equation(
         tables = [read_columns(source, reading, symbols) for source in sources]
         kind, columns = "columns", _numeric(tables[0])
     constants = [name for name in options.constants if name not in columns]
-    return own_form(text, (), kind, columns, constants), tables
+    return own_form(text, (), kind, columns, constants), in_one_unit(tables, symbols)
+
+
+def _hidden(
+    symbols: Sequence[str], tables: Sequence[Table], sources: Sequence[Any], reading: ReadOptions
+) -> bool:
+    """Say whether a symbol is a column that the tables hold in another guise: 10³ k, or V."""
+    held = {name for table in tables for name in table.columns}
+    others = set(symbols) - held
+    if any(take_scaling(name)[1] in others for name in held):
+        return True
+    if "rho" not in held or not any(parse_header(name).name == "V" for name in others):
+        return False
+    columns = (parse_header(x[1]) for source in sources for x in read(source, reading).columns)
+    return any(column.name == "V" and others & {"V", column.written} for column in columns)
 
 
 def _is_xml(sources: Sequence[Any]) -> bool:

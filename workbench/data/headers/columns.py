@@ -8,7 +8,17 @@ from functools import cached_property, lru_cache
 
 from workbench.catalog import QUANTITIES
 from workbench.data.grid import NotATableError
-from workbench.data.headers.header import FRACTIONS, Header, clean, parse_header, split_unit
+from workbench.data.headers.header import (
+    FRACTIONS,
+    Header,
+    clean,
+    parse_header,
+    split_unit,
+    spread_of,
+)
+from workbench.data.headers.scaled import for_symbols, giving_way, scaling_notices
+from workbench.data.headers.scaling import take_scaling
+from workbench.data.headers.steam import with_phases
 from workbench.data.headers.vocabulary import meaning
 from workbench.data.options import Renames
 from workbench.data.table import STANDARD_COLUMNS
@@ -43,15 +53,18 @@ class Plan:
 
 
 def renamed(header: str, renames: Renames) -> str:
-    """Return a header after the renamings. A new name without a unit keeps the old unit."""
+    """Return a header after the renamings. A bare new name keeps the old unit and factor."""
     if not renames:
         return header
-    text = split_unit(clean(header))[1]
+    scaling, bare = take_scaling(clean(header))
+    text = split_unit(bare)[1]
     exact = [new for old, new in renames if clean(old) == clean(header)]
     close = [new for old, new in renames if clean(old).lower() in _spellings(header)]
     for new in exact or close:
         keeps_unit = text and new != "-" and parse_header(new).unit is None
-        return f"{new} [{text}]" if keeps_unit else new
+        if not keeps_unit:
+            return new
+        return f"{new if take_scaling(new)[0] else scaling.around(new)} [{text}]"
     return header
 
 
@@ -79,18 +92,22 @@ def plan(
             column = parse_header(f"error [{column.unit}]")  # σ beside the quantity is its error
             column = replace(column, header=header)
         columns.append(column)
-    columns = _with_units(columns, dict(units), notices)
+    columns = with_phases(columns, dict(units), names or (), notices)
+    columns = giving_way(_with_units(columns, dict(units), notices))
     if names is not None:
-        columns = [_for_formula(column, names) for column in columns]
+        free = names - {c.written for c in columns if not take_scaling(c.header)[0]}
+        columns = [for_symbols(c, free) or _for_formula(c, names) for c in columns]
     columns = _attach_uncertainties(columns, dict(units), notices)
-    columns = _without_twins(columns, notices)
+    columns = _without_twins(columns, names or frozenset(), notices)
+    notices += scaling_notices(columns)
     for column in columns:
         _require_unit(column, columns)
     return Plan(tuple(columns), tuple(notices))
 
 
 def _spellings(header: str) -> tuple[str, ...]:
-    return clean(header).lower(), split_unit(clean(header))[0].lower()
+    text = clean(header)
+    return text.lower(), split_unit(text)[0].lower()
 
 
 def _with_units(columns: list[Header], units: dict[str, str], notices: list[str]) -> list[Header]:
@@ -121,7 +138,8 @@ def _with_units(columns: list[Header], units: dict[str, str], notices: list[str]
 
 def _meanings(column: Header) -> tuple[str, ...]:
     found = meaning(column.written) if column.role in ("quantity", "weight") else None
-    return found.quantities if found else ()
+    suits = found and (column.role == "weight" or column.name in found.quantities)
+    return found.quantities if found and suits else ()
 
 
 def _for_formula(column: Header, names: frozenset[str]) -> Header:
@@ -170,6 +188,9 @@ def _attach_uncertainties(
         if text is None and not column.relative and (by_option or column.header[0] in "±+"):
             text = of.unit
             notices.append(f'column "{column.header}" is taken to be in {text}, like {of.name}')
+            if of.scaling and not column.scaling:
+                column = spread_of(column, of.scaling)
+                text = None if column.relative else text
         columns[i] = replace(column, name=of.name, phase=of.phase, unit=text)
     return columns
 
@@ -195,7 +216,9 @@ def _owner(column: Header, before: list[Header], columns: list[Header]) -> Heade
     return next(filter(suits, [*reversed(before), *(columns if column.name else ())]), None)
 
 
-def _without_twins(columns: list[Header], notices: list[str]) -> list[Header]:
+def _without_twins(
+    columns: list[Header], names: frozenset[str], notices: list[str]
+) -> list[Header]:
     """Refuse a quantity that is given twice. A volume gives way to a density beside it."""
     present = {(column.name, column.phase) for column in columns if column.role == "quantity"}
     seen: dict[tuple[str, str], Header] = {}
@@ -203,7 +226,8 @@ def _without_twins(columns: list[Header], notices: list[str]) -> list[Header]:
         twin = seen.get((column.key, column.phase))
         if column.role == "ignored":
             continue
-        if (DERIVED.get(column.name), column.phase) in present and column.role != "other":
+        is_spare = column.role != "other" and column.name not in names
+        if is_spare and (DERIVED.get(column.name), column.phase) in present:
             notices.append(f'column "{column.header}" is left out for {DERIVED[column.name]}')
             columns[i] = replace(column, role="ignored")
         elif twin is None:

@@ -10,6 +10,8 @@ from typing import Literal
 
 from workbench.catalog import SI_UNITS
 from workbench.data import limits
+from workbench.data.headers.damage import repaired
+from workbench.data.headers.scaling import Scaling, take_scaling
 from workbench.data.headers.vocabulary import LABELS, Meaning, meaning, plain
 from workbench.data.scales import scale_name
 from workbench.data.table import STANDARD_COLUMNS
@@ -19,6 +21,7 @@ from workbench.data.units import fits
 Role = Literal["quantity", "uncertainty", "weight", "text", "other", "ignored"]
 
 FRACTIONS = {"%": 0.01, "percent": 0.01, "pct": 0.01, "ppm": 1e-6}
+_AS_IT_IS = Scaling()
 _TAKEN = {*SI_UNITS, *STANDARD_COLUMNS, "V", "scale", "molar_mass"}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad"))
 _SCALE = re.compile(r"(?:[,;] ?)?\b(IP?TS[- ]?(?:90|68|48))\b(?:[,;] ?)?", re.I)
@@ -51,6 +54,7 @@ class Header:
     coverage: float = 1.0  # of an expanded uncertainty
     relative: bool = False
     notice: str = ""
+    scaling: Scaling = _AS_IT_IS  # the sign, factor and logarithm that the header states
 
     @property
     def tentative(self) -> bool:
@@ -88,6 +92,25 @@ def parse_header(header: str) -> Header:
         return Header(header, "ignored", "")
     if len(header) > limits.MAX_HEADER_LENGTH:
         return Header(header[:40] + "...", "other", header[:40])
+    scaling, bare = take_scaling(header)
+    column = _unscaled(bare)
+    if not scaling or column.role == "text":
+        return _unscaled(header) if scaling else column
+    if column.role == "uncertainty":
+        suits = not (scaling.log or column.scaling) and bool(column.unit or column.relative)
+        scaling = replace(scaling, factor=abs(scaling.factor))
+    elif column.unit is None:  # "100 C" heads an isotherm, not a third virial coefficient
+        suits = column.role == "quantity" and not re.fullmatch(r"-?\d+ ?[^\W\dZ]", header)
+    else:
+        suits = column.role == "quantity" and (scaling.factor == -1 or _is_unit_of(column))
+    return replace(column, header=header, scaling=scaling) if suits else unknown(header)
+
+
+def _is_unit_of(column: Header) -> bool:
+    return fits(repaired(column.unit or "", column.name)[0], column.name)
+
+
+def _unscaled(header: str) -> Header:
     written, text = split_unit(header)
     label = LABELS.get(plain(written))
     if label and (text in (None, "", "-", "1") or label != "weight"):
@@ -97,6 +120,19 @@ def parse_header(header: str) -> Header:
     found = _quantity(header, strict=True) or _uncertainty(header) or _quantity(header)
     if found:
         return replace(found, header=header)
+    # A factor after the unit is made part of it, to be refused there rather than passed over.
+    if after := re.fullmatch(r"(.+?)[(\[](.+)[)\]]( ?[×xX*·] ?1[-+−^*eE\d⁻⁰¹²³⁴-⁹]+)", header):
+        found = _quantity(f"{after[1]}[{after[2]}]", strict=True)
+    return (
+        replace(found, header=header, unit=after[2] + after[3])
+        if after and found
+        else unknown(header)
+    )
+
+
+def unknown(header: str) -> Header:
+    """Return a column of no known meaning, which is kept as it is."""
+    written, text = split_unit(header)
     is_taken = written.removeprefix("u_") in _TAKEN  # T/Tc must not pass for T
     return Header(header, "other", header if is_taken else written, text, written)
 
@@ -149,6 +185,9 @@ def _choose(found: Meaning, written: str, rest: str, strict: bool) -> tuple[str,
     may_be_rare = text is not None and not strict and not _is_ratio(written, text)
     is_word = len(written) > 1 or written in "TPpB"
     for spelling in spellings:
+        meant = repaired(spelling, found.quantities[0])[0]
+        if meant != spelling and fits(meant, found.quantities[0]):
+            return found.quantities[0], spelling
         if is_common(spelling) or (may_be_rare and not is_word) or (found.tentative and text):
             for name in found.quantities:
                 if fits(spelling, name):
@@ -171,17 +210,25 @@ def _uncertainty(header: str) -> Header | None:
         header = (header[: stated.start()] + header[stated.end() :]).strip()
     attempts = []
     if match := _BEFORE.fullmatch(header):
-        attempts.append((match["mark"], re.sub(r"^\(([^()]*)\)", r"\1", match["rest"])))
+        attempts.append(
+            (match["mark"], re.sub(r"^\(((?:[^()]|\([^()]*\))*)\)", r"\1", match["rest"]))
+        )
     if match := _AFTER.fullmatch(header):
         name = split_unit(match["name"])[0] if match["unit"] else match["name"]
         attempts.append((match["mark"], name + match["unit"]))
-    for mark, rest in attempts:
+    for mark, stated_of in attempts:
+        scaling, rest = take_scaling(stated_of)
         written, text = split_unit(re.sub(r"[ _]?(%|_pct|_percent)$", " [%]", rest))
         ratio = text is not None and plain(split_unit(text)[0]) == plain(written)
         if ratio:
             text = split_unit(text or "")[1]
         relative = ratio or (text or "").lower() in FRACTIONS or _says_relative(mark)
-        of = _quantity(written if relative else rest)
+        of = _quantity(written if relative or scaling.log else rest)
+        if scaling and of:
+            of = replace(of, unit=text) if relative else spread_of(of, scaling)
+            return _marked(of, mark, coverage, relative or of.relative)
+        if scaling:
+            written, text = split_unit(stated_of)
         if of is None and not re.fullmatch(r"u_\w+|u\(\w+\)", header.split(" ")[0], re.I):
             continue
         if re.fullmatch("u[^TPBZ]", header, re.I):  # "us" or "ud" may be anything
@@ -198,6 +245,14 @@ def _uncertainty(header: str) -> Header | None:
             relative = (text or "").lower() in FRACTIONS or _says_relative(match["mark"])
             return _marked(Header(header, "other", "", text), match["mark"], coverage, relative)
     return None
+
+
+def spread_of(column: Header, scaling: Scaling) -> Header:
+    """Return an uncertainty that is stated of scaled cells. That of a logarithm is relative."""
+    if scaling.log:
+        scaling = Scaling(log=scaling.log, outer=abs(scaling.outer))
+        return replace(column, unit=None, relative=True, scaling=scaling)
+    return replace(column, scaling=Scaling(abs(scaling.factor)))
 
 
 def _says_relative(mark: str) -> bool:
