@@ -43,6 +43,7 @@ def said(table):
         ("p [106Pa]", 0.42, "P", 4.2e5),
         ("p/(101.325 kPa)", 2, "P", 202650),
         ("10-3·ρL/(mol·m-3)", 11.5, "rho", 11500),
+        ("rho(l) x 10^-3 [mol/m3]", 11.5, "rho", 11500),
         ("10^3 σ/(N/m)", 21, "surface_tension", 0.021),
         ("surface tension [MN/M]", 21, "surface_tension", 0.021),
         ("log p (bar)", 2, "P", 1e7),
@@ -58,7 +59,10 @@ def test_every_part_of_a_header_is_applied(one, header, cell, name, value):
     assert one(f"T/K\t{header}\n300\t{cell}\n").columns[name][0] == pytest.approx(value, rel=1e-12)
 
 
-@pytest.mark.parametrize("header", ["p/Pa × 10^5", "p (×10^5 Pa)", "p (Pa) × 10^5", "p [Pa]*10^5"])
+@pytest.mark.parametrize(
+    "header",
+    ["p/Pa × 10^5", "p (×10^5 Pa)", "p (Pa) × 10^5", "p [Pa]*10^5", "p (10⁵) [Pa]", "P x 10^5 Pa"],
+)
 def test_a_factor_that_may_go_either_way_is_refused(one, header):
     with pytest.raises(InputError, match="may multiply the unit or the quantity"):
         one(f"T/K\t{header}\trho [mol/L]\n300\t4.2\t11\n")
@@ -69,6 +73,7 @@ def test_assumptions_are_named(one):
     assert "taken as 10^5 Pa" in said(one("T/K,p/105 Pa\n300,1\n"))
     assert "absurd for a liquid" in said(one("T/K,rhoL [mg/m3]\n300,0.7\n", molar_mass=0.1))
     assert "absurd" in said(one("T/K,Hvap [kJ/mol]\n300,31000\n"))
+    assert "Réaumur" in said(one("t/°R,p/bar\n16,5\n"))
     assert "millipascal" in said(one("T/K,p/mPa,rho [mol/L]\n300,5,11\n"))
 
 

@@ -10,16 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.catalog import KINDS
+from workbench.data.files.body import name_lines
 from workbench.data.grid import Grid
 from workbench.data.headers.columns import DERIVED, Plan, plan
-from workbench.data.headers.contents import (
-    checked_uncertainties,
-    checked_weights,
-    read_numbers,
-    read_texts,
-)
 from workbench.data.headers.damage import repaired
 from workbench.data.headers.header import FRACTIONS, Header
+from workbench.data.headers.labels import read_texts
 from workbench.data.numbers import decimal_mark, is_number, parse_column
 from workbench.data.options import ReadOptions
 from workbench.data.table import TEXT_COLUMNS, Table, text_column
@@ -60,7 +56,7 @@ def parse(grid: Grid, options: ReadOptions, names: frozenset[str] | None = None)
     numbers, texts, faults = {}, {}, []
     for place, column in enumerate(layout.columns):
         if place in needed:
-            numbers[place] = read_numbers(grid, place, column, decimal, notices)
+            numbers[place] = _numbers(grid, place, column, decimal, notices)
         elif column.role == "text":
             texts[column.name] = read_texts(grid, place, column)
         elif column.role == "other":
@@ -75,16 +71,66 @@ def parse(grid: Grid, options: ReadOptions, names: frozenset[str] | None = None)
     for place in needed:
         column = layout.columns[place]
         if column.role == "weight":
-            numbers[place] = checked_weights(grid, column, numbers[place], notices)
+            numbers[place] = _weights(grid, column, numbers[place], notices)
         elif column.role == "uncertainty":
             measured = numbers.get(layout.find(column.name) or 0)
-            numbers[place] = checked_uncertainties(grid, column, numbers[place], measured, notices)
+            numbers[place] = _uncertainties(grid, column, numbers[place], measured, notices)
     if "reference" in texts and not {"author", "author_id"} & texts.keys():
         texts["author"] = texts["reference"]
         header = layout.columns[layout.find("reference") or 0].header
         notices.append(f'column "{header}" is taken to name the authors')
     notes = (*grid.notices, *(f"{grid.source}: {text}" for text in (*layout.notices, *notices)))
     return Parsed(grid, layout, numbers, texts, decimal, notes, tuple(faults))
+
+
+def _numbers(grid: Grid, place: int, column: Header, decimal: str, notices: list[str]) -> Floats:
+    """Return a column's numbers. Under a relative uncertainty with no unit, 1 % is 0.01."""
+    cells, text = grid.columns[place], column.unit or ""
+    is_fraction = column.relative and not column.scaling and text in ("", "-", "1")
+    if not (is_fraction and isinstance(cells, str) and "%" in cells):
+        percent = FRACTIONS.get(text.lower()) == 0.01
+        return parse_column(grid, place, column.header, decimal, percent=percent)
+    values = parse_column(grid, place, column.header, decimal, percent=True)
+    marked = np.array(["%" in cell for cell in grid.texts(place)])
+    if np.count_nonzero(bare := ~marked & (np.abs(values) > 0)):
+        lines = name_lines(grid.lines[bare].tolist())
+        notices.append(f'in column "{column.header}", a cell without % is a fraction ({lines})')
+    return np.where(marked, values / 100, values)
+
+
+def _weights(grid: Grid, column: Header, values: Floats, notices: list[str]) -> Floats:
+    _refuse(grid, column, values, values < 0, "give 0 to compare a row without fitting it")
+    if column.header.lower() == "w":
+        notices.append(f'column "{column.header}" is taken as the weights')
+    if np.count_nonzero(blank := np.isnan(values)):
+        notices.append(f"a blank weight is taken as 1 ({name_lines(grid.lines[blank].tolist())})")
+        return np.where(blank, 1.0, values)
+    return values
+
+
+def _uncertainties(
+    grid: Grid, column: Header, values: Floats, measured: Floats | None, notices: list[str]
+) -> Floats:
+    # A percentage of a negative value, such as a virial coefficient, often keeps its sign.
+    signed = measured < 0 if measured is not None and column.name != "T" else np.False_
+    _refuse(grid, column, values, (values < 0) & ~signed, "give its size, or leave the cell blank")
+    for rows, what in (
+        (values < 0, "a negative uncertainty of a negative value is taken by its size"),
+        (values == 0, "a zero is taken as no stated uncertainty"),
+    ):
+        if np.count_nonzero(rows):
+            lines = name_lines(grid.lines[rows].tolist())
+            notices.append(f'in column "{column.header}", {what} ({lines})')
+    return np.where(values == 0, np.nan, np.abs(values))
+
+
+def _refuse(grid: Grid, column: Header, values: Floats, wrong: NDArray[Any], remedy: str) -> None:
+    if np.count_nonzero(wrong):
+        row = int(wrong.argmax())
+        raise InputError(
+            f"{grid.where(row, column.header)}: the {column.role} {values[row]:g} is negative; "
+            + remedy
+        )
 
 
 def column_unit(column: Header, molar_mass: float | None, where: str) -> Unit:

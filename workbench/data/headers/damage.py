@@ -64,5 +64,7 @@ def absurd_values(table: Table, source: str) -> Iterator[str]:
                 f"{source}: {name} comes to about {typical:.3g} {SI_UNITS[name]}, which is absurd "
                 f"for {whose}; check the unit and any factor in its header, or give --unit"
             )
+        elif name == "T" and typical < 60 and re.fullmatch(r"(?i)(?:°|deg)? ?R", unit):
+            yield f'{source}: {unit} is taken as Rankine; if it is Réaumur, give --unit "T=degRe"'
         elif unit == "mPa" and table.kind != "vapor_pressure":
             yield f'{source}: mPa is taken as millipascal; if MPa is meant, give --unit "P=MPa"'

@@ -11,7 +11,7 @@ from typing import Literal
 from workbench.catalog import SI_UNITS
 from workbench.data import limits
 from workbench.data.headers.damage import repaired
-from workbench.data.headers.scaling import Scaling, take_scaling
+from workbench.data.headers.scaling import Scaling, loose_factor, take_scaling
 from workbench.data.headers.vocabulary import LABELS, Meaning, meaning, plain
 from workbench.data.scales import scale_name
 from workbench.data.table import STANDARD_COLUMNS
@@ -120,14 +120,11 @@ def _unscaled(header: str) -> Header:
     found = _quantity(header, strict=True) or _uncertainty(header) or _quantity(header)
     if found:
         return replace(found, header=header)
-    # A factor after the unit is made part of it, to be refused there rather than passed over.
-    if after := re.fullmatch(r"(.+?)[(\[](.+)[)\]]( ?[×xX*·] ?1[-+−^*eE\d⁻⁰¹²³⁴-⁹]+)", header):
-        found = _quantity(f"{after[1]}[{after[2]}]", strict=True)
-    return (
-        replace(found, header=header, unit=after[2] + after[3])
-        if after and found
-        else unknown(header)
-    )
+    # A factor in any other place is made part of the unit, to be refused and not passed over.
+    factor, rest = loose_factor(header)
+    if factor and (found := _quantity(clean(rest), strict=True)) and found.unit:
+        return replace(found, header=header, unit=f"× {factor} {found.unit}")
+    return unknown(header)
 
 
 def unknown(header: str) -> Header:

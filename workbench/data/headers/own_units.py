@@ -47,8 +47,8 @@ def in_one_unit(tables: Sequence[Table], names: Iterable[str]) -> list[Table]:
         if not stated and not known:
             continue
         used = next(iter(stated.values()), "SI units")
-        if len({tidy(text) for text in stated.values()}) > 1:
-            factors = _factors(name, stated, sources)
+        factors = _factors(name, stated, sources) if len(set(stated.values())) > 1 else {}
+        if factors and not math.isclose(min(factors.values()), max(factors.values())):
             used = next((stated[i] for i in stated if math.isclose(factors[i], 1)), "SI units")
             for i, factor in factors.items():
                 result[i] = _scaled(result[i], name, factor, used)

@@ -14,7 +14,7 @@ def giving_way(columns: list[Header]) -> list[Header]:
     measured = [column for column in columns if column.role == "quantity"]
 
     def is_spare(column: Header) -> bool:
-        if column.role != "quantity" or not column.scaling:
+        if column.role != "quantity" or not _remoteness(column):
             return False
         # With no unit it is a mistake only where the file would have no data without it.
         is_sign = column.scaling.factor == -1 and not column.scaling.log
@@ -30,7 +30,8 @@ def giving_way(columns: list[Header]) -> list[Header]:
 
 
 def _remoteness(column: Header) -> int:
-    return bool(column.scaling) + bool(column.scaling.log)
+    is_loose = (column.unit or "").startswith("×")
+    return 3 if is_loose else bool(column.scaling) + bool(column.scaling.log)
 
 
 def for_symbols(column: Header, names: Collection[str]) -> Header | None:

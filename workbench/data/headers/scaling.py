@@ -23,6 +23,11 @@ _TRAILING = re.compile(
     rf"(?P<name>[^/,(\[]*?[^/,(\[ ](?: ?\([^()]*\))??|[(\[].*[)\]]) ?{_TIMES} ?{_TEN}"
     r"(?P<unit>(?: ?[/,(\[].*| in .*)?)"
 )
+_LOOSE = re.compile(
+    r"(?P<open>\()?(?:[×xX*·] ?|(?<![\w.]))"
+    r"(?P<ten>10(?:\^?[-−]?\d+|⁻?[⁰¹²³⁴-⁹]+)|1[eE]-?\d+)(?(open)\))"
+)
+_NO_UNIT = re.compile(r"(?i)(?:u_?[rc]?|ln|lg|log_?(?:10)?) ?\(|.*\((?:[lvg]|liq|vap|sat)\)$")
 _LOG = re.compile(r"(?i:(?P<ln>ln|log_?e(?![a-z]))|(?P<ten>lg|log_?\{?10\}?)|log)[ _.]?(?=\D)")
 
 
@@ -111,6 +116,12 @@ def take_scaling(header: str) -> tuple[Scaling, str]:
     return (Scaling(factor, flattened=flattened), text) if factor != 1 else (Scaling(), header)
 
 
+def loose_factor(header: str) -> tuple[str, str]:
+    """Return a power of ten that stands anywhere in a header, and the header without it."""
+    found = _LOOSE.search(header)
+    return (found["ten"], header.replace(found[0], " ", 1)) if found else ("", header)
+
+
 def _take_factor(text: str) -> tuple[float, str, str]:
     factor, flattened = 1.0, ""
     while True:
@@ -135,7 +146,7 @@ def _take_factor(text: str) -> tuple[float, str, str]:
 def _has_unit(name: str) -> bool:
     """Say whether a bracket after a name holds its unit, as in p (Pa) but not in u(p) or ln(p)."""
     owner = re.match(r"[^(\[]+(?=\()", name)
-    return bool(owner) and not re.match(r"(?i)(?:u_?[rc]?|ln|lg|log_?(?:10)?) ?\(", name)
+    return bool(owner) and not _NO_UNIT.match(name)
 
 
 def _unwrapped(text: str) -> str:
