@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -41,7 +43,8 @@ class Grid:
     header_line: int = 0  # 0 if the headers are not on a line of a file
     delimiter: str = ""  # "" if the cells did not come from text
     notices: tuple[str, ...] = ()
-    skipped: tuple[Skipped, ...] = ()
+    skipped: tuple[Skipped, ...] = ()  # lines that could have been data
+    passed: tuple[Skipped, ...] = ()  # titles, comments, rules and the like
 
     def texts(self, column: int) -> list[str]:
         """Return the cells of a column as they were written."""
@@ -50,6 +53,30 @@ class Grid:
             return cells.split(SEPARATOR) if len(self.lines) else []
         return [number_text(x) for x in cells.tolist()]
 
+    def exact(self, column: int) -> list[str]:
+        """Return the cells of a column as texts that are read back as the same numbers."""
+        cells = self.columns[column]
+        return self.texts(column) if isinstance(cells, str) else [*map(cell_text, cells.tolist())]
+
+    def with_column(self, place: int, cells: Sequence[str]) -> Grid:
+        """Return the grid with other cells in one column."""
+        columns = list(self.columns)
+        columns[place] = SEPARATOR.join(cells)
+        return replace(self, columns=columns)
+
+    def keeping(self, rows: NDArray[np.bool_]) -> Grid:
+        """Return the grid with only the rows that are marked."""
+        columns: list[Cells] = [
+            SEPARATOR.join(compress(self.texts(i), rows)) if isinstance(cells, str) else cells[rows]
+            for i, cells in enumerate(self.columns)
+        ]
+        return replace(self, columns=columns, lines=self.lines[rows])
+
+    def noting(self, lines: list[int], text: str) -> Grid:
+        """Return the grid with a notice about some lines, or about all of it."""
+        where = f"{self.source}, {name_lines(sorted(set(lines)))}" if lines else self.source
+        return replace(self, notices=(*self.notices, f"{where}: {text}"))
+
     def where(self, row: int, header: str) -> str:
         """Name a cell for a message."""
         return f'{self.source}, line {self.lines[row]}, column "{header}"'
@@ -57,6 +84,26 @@ class Grid:
     def where_header(self) -> str:
         """Name the row of headers for a message."""
         return f"{self.source}, line {self.header_line}" if self.header_line else self.source
+
+
+def name_lines(lines: list[int], most: int = 5) -> str:
+    """Name some lines for a message: "line 4", or "lines 4, 5, 9 and 12 more"."""
+    more = f" and {len(lines) - most} more" if len(lines) > most else ""
+    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:most]))}{more}"
+
+
+def runs_of(source: str, reasons: Mapping[int, str]) -> tuple[Skipped, ...]:
+    """Return an entry for each run of lines that have one reason."""
+    runs: list[list[int]] = []
+    for line in sorted(reasons):
+        if runs and runs[-1][1] == line - 1 and reasons[line - 1] == reasons[line]:
+            runs[-1][1] = line
+        else:
+            runs.append([line, line])
+    return tuple(
+        Skipped(f"{source}, line {a}" if a == b else f"{source}, lines {a} to {b}", reasons[a])
+        for a, b in runs
+    )
 
 
 def cell_text(x: float) -> str:

@@ -11,7 +11,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.data.grid import SEPARATOR, Grid
+from workbench.data.grid import SEPARATOR, Cells, Grid
 from workbench.errors import InputError
 
 _PIECE = 30_000  # characters
@@ -55,6 +55,16 @@ def is_number(cell: str) -> bool:
     value = parse_number(cell, ".")
     value = parse_number(cell, ",") if value is None and "," in cell else value
     return value is not None and value == value
+
+
+def has_words(cells: Cells) -> bool:
+    """Say quickly whether a column holds anything but plain numbers and blanks."""
+    if not isinstance(cells, str):
+        return False
+    rest = cells.encode(errors="replace").translate(None, b"0123456789.,eE-\0 ")
+    return bool(rest.strip(b"+")) and bool(
+        rest.replace(b"nan", b"").replace(b"NA", b"").strip(b"+")
+    )
 
 
 def decimal_mark(grid: Grid, places: Iterable[int], given: str | None) -> tuple[str, list[str]]:

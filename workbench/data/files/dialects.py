@@ -18,6 +18,13 @@ Row = tuple[int, list[str], bool]  # the line that it starts on, its cells, whet
 ALIGNED, SPACES = "  ", " "  # cells parted by two spaces or more, and by any white space
 DELIMITERS = ("\t", ";", ",", "|", ALIGNED, SPACES)
 _COMMENT = re.compile(r"[ \t]*(?:#(?!N/A|[A-Z/0]+[!?])#*|%+|!|//)")
+_POWER = r"(?:10(?:\^|\*\*) ?[({]?[-+−]?\d+[)}]?|10[⁻⁺⁰¹²³⁴-⁹]+|10[-−]\d\d?|1[eE][-+]?\d+|10{2,})"
+FACTOR = rf"(?:[×x*·] ?{_POWER}|{_POWER}(?: ?[×x*·])?)"
+_PLUS_MINUS = re.compile(r"(?<=\d)\s*(?:±|\+/-|\+-)\s*(?=[\d.])")
+_THIN_SPACE = re.compile(
+    r"(?<=\d)[\u2009\u202f\xa0](?=\d{3}(?!\d))|(?<=[.,]\d{3})[\u2009\u202f](?=\d)"
+)
+_TIMES_TEN = re.compile(r"(?<=[\d)]) ?× ?(?=10[-−^⁻⁰¹²³⁴-⁹])")
 _MAY_BE_COMMENT = frozenset(" \t#%!/")
 
 
@@ -92,6 +99,12 @@ def _split_quoted(line: str, following: Iterator[str], delimiter: str, where: st
 
 
 def _split_on_spaces(line: str, delimiter: str) -> list[str]:
+    if not line.isascii() or "+/-" in line or "+-" in line:
+        line = _PLUS_MINUS.sub("±", line)
+        if line.lstrip()[:1].isdecimal():
+            line = _TIMES_TEN.sub("×", line)
+        if delimiter == SPACES and re.search(r"\S[ \t]+\S", line):  # which is what parts the cells
+            line = _THIN_SPACE.sub("", line)
     if delimiter == ALIGNED:
         cells = re.split(r"\s{2,}|\t", line.strip())
     elif '"' in line:
@@ -108,7 +121,8 @@ def join_words(words: list[str]) -> list[str]:
         last = parts[-1] if parts else ""
         is_open = sum(map(last.count, "([")) > sum(map(last.count, ")]"))
         follows = word[:1] in "([/" and last[:1] not in "([" and word
-        if last and (is_open or follows or last[-1] in "/,"):
+        is_factor = re.fullmatch(rf"{_POWER}(?: ?[×x*·])?", last) or word[:1] in ("×", "·")
+        if last and (is_open or follows or is_factor or last[-1] in "/,×·"):
             parts[-1] += " " + word
         else:
             parts.append(word)

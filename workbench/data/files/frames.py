@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from workbench.data import limits
-from workbench.data.files.layout import add_units
+from workbench.data.files.layout import add_units, tidied
+from workbench.data.files.printed import Margins
+from workbench.data.files.statistics import certainty
 from workbench.data.grid import SEPARATOR, Cells, Grid, cell_text
 from workbench.data.options import ReadOptions
 from workbench.errors import InputError
@@ -20,9 +22,22 @@ FRAME = "data"  # the name of a frame in messages, and its author
 
 
 def frame_grid(frame: pd.DataFrame, options: ReadOptions) -> Grid:
-    """Return a frame's cells. Its rows count from 1, and a named index is a column."""
-    if frame.index.name is not None and frame.index.name not in frame.columns:
-        frame = frame.reset_index()
+    """Return a frame's cells. Its rows count from 1, and each named index is a column."""
+    margins = Margins()
+    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    if not levels and frame.index.dtype.kind == "O":  # as after frame.loc["mean"] = frame.mean()
+        margins.statistics = [
+            row
+            for row, label in enumerate(frame.index, 1)
+            if isinstance(label, str) and certainty(label) == 2
+        ]
+    grid = _grid(frame.reset_index(levels) if levels else frame, options)
+    if margins.statistics:
+        grid = grid.keeping(~np.isin(grid.lines, margins.statistics))
+    return tidied(grid, margins, options)
+
+
+def _grid(frame: pd.DataFrame, options: ReadOptions) -> Grid:
     labels: list[Any] = frame.columns.tolist()
     if len(frame) > limits.MAX_ROWS or len(labels) > limits.MAX_COLUMNS:
         raise InputError(

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 
 from workbench.catalog import SI_UNITS
 from workbench.data import limits
+from workbench.data.files.above import joined_headers
 from workbench.data.files.body import collect
+from workbench.data.files.cells import plain_header
 from workbench.data.files.dialects import ALIGNED, DELIMITERS, SPACES, Row, join_words, split_rows
+from workbench.data.files.latex import from_latex, is_latex
+from workbench.data.files.printed import Margins, plain_grid
+from workbench.data.files.states import is_state, line_text
 from workbench.data.grid import Grid, NotATableError
 from workbench.data.headers.columns import renamed
 from workbench.data.headers.header import FRACTIONS, Header, clean, parse_header
@@ -40,10 +46,10 @@ class _Finder:
 
     def __init__(self, options: ReadOptions, names: frozenset[str] | None) -> None:
         self.given, self.renames = options.headers()
-        self.names = names or frozenset()
+        self.options, self.names = options, names or frozenset()
 
     def column(self, header: str) -> Header:
-        return parse_header(renamed(header, self.renames))
+        return parse_header(renamed(plain_header(header), self.renames))
 
     def is_needed(self, header: str) -> bool:
         column = self.column(header)
@@ -57,7 +63,7 @@ class _Finder:
         needed = [i for i, header in enumerate(self.given) if self.is_needed(header)]
         needed = needed or list(range(len(self.given)))
         counts = {
-            line: sum(is_number(cells[i]) for i in needed)
+            line: sum(_has_number(cells[i]) for i in needed)
             for line, cells, comment in head
             if not comment and _has_width(cells, len(self.given))
         }
@@ -71,7 +77,11 @@ class _Finder:
 
         def is_data(at: int) -> bool:
             if at not in verdicts:
-                verdicts[at] = not head[at][2] and any(map(is_number, head[at][1]))
+                verdicts[at] = (
+                    not head[at][2]
+                    and any(map(_has_number, head[at][1]))
+                    and not _is_heading(head[at][1])
+                )
             return verdicts[at]
 
         for at, (line, cells, comment) in enumerate(head):
@@ -79,8 +89,8 @@ class _Finder:
                 break
             if len(cells) == 1 and (best or len(cells[0]) > 20 or "," in cells[0]):
                 continue  # a title, or a row that this delimiter does not part
-            numbers = sum(map(is_number, cells))
-            if 2 * numbers >= len(cells):
+            numbers = sum(map(_has_number, cells))
+            if 2 * numbers >= len(cells) or _is_heading(cells):
                 continue
             below = head[at + 1 :]
             rows = (head[i][1] for i in range(at + 1, len(head)) if is_data(i))
@@ -108,7 +118,7 @@ class _Finder:
 
     def add_units(self, headers: Sequence[str], row: list[str], delimiter: str) -> list[str] | None:
         """Return the headers joined with the row under them, if that is a row of units."""
-        if any(is_number(cell) and cell.strip() != "1" for cell in row):
+        if any(_has_number(cell) and cell.strip() != "1" for cell in row) or _is_heading(row):
             return None
         columns = [self.column(header) for header in headers]
         bare = [
@@ -129,7 +139,7 @@ class _Finder:
             return None
         return [
             f"{header.strip()} [{text}]"
-            if text and c.unit is None and c.role != "ignored"
+            if text and c.role != "ignored" and (c.unit is None or _adds_to(c, text))
             else header
             for header, text, c in zip(headers, units, columns, strict=False)
         ]
@@ -140,10 +150,25 @@ def add_units(headers: Sequence[str], row: list[str], options: ReadOptions) -> l
     return _Finder(options, None).add_units(headers, row, "")
 
 
+def tidied(grid: Grid, margins: Margins, options: ReadOptions) -> Grid:
+    """Return a grid whose headers are known with a plain row for each measurement."""
+    return plain_grid(grid, margins, _Finder(options, None).column, options)
+
+
 def text_grid(
-    text: str, source: str, options: ReadOptions, names: frozenset[str] | None = None
+    text: str,
+    source: str,
+    options: ReadOptions,
+    names: frozenset[str] | None = None,
+    *,
+    stored: bool = False,
 ) -> Grid:
-    """Find the table in a text, whichever delimiter it has."""
+    """Find the table in a text, whichever delimiter it has.
+
+    The grid of a `stored` dataset has just the file's columns, so that rows can be written back.
+    """
+    if not stored and is_latex(text[: 20 * limits.MAX_LINE_LENGTH]):
+        text = from_latex(text, source)
     finder = _Finder(options, names)
     data, top = text.encode(), text[: 20 * limits.MAX_LINE_LENGTH]
     best: tuple[_Start, str] | None = None
@@ -164,7 +189,7 @@ def text_grid(
             best = start, delimiter
     if best is None:
         raise fault or _no_table(source, finder, empty=not head)
-    return _grid(split_rows(data, best[1], source), *best, source, finder)
+    return _grid(split_rows(data, best[1], source), *best, source, finder, stored)
 
 
 def sheet_grid(
@@ -179,10 +204,55 @@ def sheet_grid(
     return _grid(chain(head, rows), start, "", source, finder)
 
 
-def _grid(rows: Iterable[Row], start: _Start, delimiter: str, source: str, finder: _Finder) -> Grid:
-    needed = [finder.is_needed(header) for header in start.headers]
+def _grid(
+    rows: Iterator[Row],
+    start: _Start,
+    delimiter: str,
+    source: str,
+    finder: _Finder,
+    stored: bool = False,
+) -> Grid:
+    top = []
+    for row in rows:
+        top.append(row)
+        if row[0] >= start.header_line:
+            break
+    above = list(_head(iter(top[:-1])))
+    headers, joined = joined_headers(start.headers, above, start.header_line, delimiter, source)
+    needed = [
+        finder.is_needed(a) or finder.is_needed(b)
+        for a, b in zip(headers, start.headers, strict=True)
+    ]
+    top = [row for row in top if row[0] not in joined]
     lines = start.header_line, start.data_line
-    return collect(rows, source, start.headers, needed, lines, delimiter)
+    grid, margins = collect(
+        chain(top, rows), source, headers, needed, lines, delimiter, stored=stored
+    )
+    if joined:
+        changed = ", ".join(f'"{header}"' for header in headers if header not in start.headers)
+        grid = grid.noting(joined, f"read as part of the header, which gives {changed}")
+    return plain_grid(grid, margins, finder.column, finder.options, finder.names, stored=stored)
+
+
+def _has_number(cell: str) -> bool:
+    """Say whether a cell is a number, with or without its uncertainty."""
+    return is_number(cell) or (
+        ("±" in cell or ")" in cell) and is_number(re.split(r"±|\(\d+\)", cell)[0].lstrip("("))
+    )
+
+
+def _is_heading(cells: list[str]) -> bool:
+    return (
+        not all(map(is_number, cells[:2]))
+        and is_state(text := line_text(cells))
+        and any(map(str.isdecimal, text))
+    )
+
+
+def _adds_to(column: Header, text: str) -> bool:
+    """Say whether a cell in the row of units has a factor or a unit that the header has not."""
+    is_other = text != column.unit and (is_common(text) and text not in ("-", "1"))
+    return is_other and column.role in ("quantity", "uncertainty")
 
 
 def _head(rows: Iterator[Row]) -> Iterator[Row]:
