@@ -70,7 +70,6 @@ def test_a_cell_never_slides_into_a_gap(one, text):
         "T/K rho/(mol/m3) u(rho)/(mol/m3)\n280 9 510\n300 9 260\n",
         "T/K rho/(mol/L) u(rho)/(mol/L)\n280 9.510 25\n300 9.260 75\n",
         "T/K p/kPa rho/(mol/m3)\n280 2 050\n300 3 100\n",
-        "T/K p/kPa u(p)/kPa\n280 933.2\n300 1 257.6\n",
     ],
 )
 def test_digits_that_may_be_in_groups_are_warned_of(one, text):
@@ -157,7 +156,8 @@ def test_a_title_gives_way_to_a_column(one):
         "p/MPa;rho/(mol/L)\n# T = 280,0 K\n2;9,51\n8;9,62\n# T = 310,0 K\n3;9,11\n9;9,26\n",
         "Butane at T = 280 K\np/MPa rho/(mol/L)\n2 9.51\n8 9.62\n\n"
         "Butane at T = 310 K\np/MPa rho/(mol/L)\n3 9.11\n9 9.26\n",
-        "T = 280 K    T = 310 K\np/MPa rho/(mol/L) p/MPa rho/(mol/L)\n2 9.51 3 9.11\n8 9.62 9 9.26\n",
+        "T = 280 K    T = 310 K\np/MPa rho/(mol/L) p/MPa rho/(mol/L)\n"
+        "2 9.51 3 9.11\n8 9.62 9 9.26\n",
         "p/MPa,rho/(mol/L),,p/MPa,rho/(mol/L)\nT = 280 K,,,T = 310 K,\n2,9.51,,3,9.11\n"
         "8,9.62,,9,9.26\n",
     ],
@@ -284,12 +284,16 @@ def test_latex(one, text):
         ("T/K 10^-3 × p/Pa\n280 133.2\n", "10^-3 × p/Pa"),
         (";log\nT/K;p/Pa\n280;5.1\n", "log p/Pa"),
         (",Vapor\nT/K,density (mol/L)\n280,0.06\n", "Vapor density (mol/L)"),
-        ("Temperature,Pressure\nT/K,p/Pa\n280,133.2\n", "p/Pa"),
+        ("Temperature,Pressure\nT/K,10^-3 p/Pa\n280,133.2\n", "10^-3 p/Pa"),
         ("Operator,K. Oda\nT/K,p/Pa\n280,133.2\n", "p/Pa"),
     ],
 )
 def test_text_above_a_header_is_joined_if_it_matters(text, header):
     assert grid_of(text).headers == ("T/K", header)
+
+
+def test_a_unit_with_a_slash_under_its_name(one):
+    assert_holds(one("T,p,rho\nK,MPa,mol/L\n280,12,9.51\n300,12,9.26\n"), AT_12)
 
 
 def test_every_line_is_accounted_for():

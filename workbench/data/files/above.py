@@ -81,7 +81,10 @@ def _joined(cell: str, header: str) -> str | None:
         if own.unit not in (None, unit):
             return None
         adds = (own.phase and not column.phase) or (own.kind and not column.kind) or not column.unit
-        return f"{own.written} [{unit}]" if adds and unit else header
+        if not (adds and unit):
+            return header
+        named = header.replace(column.written, own.written, 1)
+        return named if column.unit else f"{named} [{unit}]"
     bare = cell.strip("()[]")
     if any(map(str.isalpha, bare)) and is_common(bare) and fits(bare, column.name):
         return (

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from workbench.data.numbers import is_number
 from workbench.errors import InputError
 
 _BEGIN = re.compile(r"^[^%\n]*?\\begin\{(?:tabular[x*y]?|longtable|array)\}", re.M)
@@ -29,7 +30,7 @@ _STEPS = [
         (r"\\(?:(?:top|mid|bottom)rule|hline|addlinespace)(?:\[[^\]]*\])?", ""),
         (r"\\(?:centering|small|footnotesize|end(?:first)?head|end(?:last)?foot)\b", ""),
         (r"\\(?:rm|bf|it|left|right)(?![a-zA-Z])", ""),
-        (rf"\\multirow(?:\[\w\])?{_GROUP}(?:\*|{_GROUP})", ""),
+        (rf"\\multirow(?:\[\w\])?\{{(\d+)\}}(?:\*|{_GROUP})", "\x01\\1\x01"),
         (rf"\\(?:textsuperscript|tnote){_GROUP}", r"^{\1}"),
         (rf"\\(?:SI|qty){_GROUP}{_GROUP}", r"\1 \2"),
         (r"\\(?:math(?:rm|it|bf|sf)|text(?:rm|it|bf)?|emph|mbox)(?![a-zA-Z])", ""),
@@ -51,8 +52,10 @@ def is_latex(text: str) -> bool:
 def from_latex(text: str, source: str) -> str:
     """Return the text of a table. A command that is not known stays, to be refused as a cell."""
     if len(starts := list(_BEGIN.finditer(text))) > 1:
-        line = text.count("\n", 0, starts[1].end()) + 1
-        raise InputError(f"{source}, line {line}: a second table begins; keep each in its own file")
+        number = text.count("\n", 0, starts[1].end()) + 1
+        raise InputError(
+            f"{source}, line {number}: a second table begins; keep each in its own file"
+        )
     lines: list[str] = []
     open_row = None  # the line of a row that has not come to its \\ yet
     for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
@@ -70,12 +73,30 @@ def from_latex(text: str, source: str) -> str:
             open_row = None
         elif open_row is None and "\t" in row:
             open_row = len(lines) - 1
+    lines = _spanned(lines)
     # A line of markup alone stands as a rule, so that it is accounted for.
     written = re.split(r"\r\n?|\n", text)
     return "\n".join(
         new if new.strip() or not old.strip() else "---"
         for new, old in zip(lines, written, strict=True)
     )
+
+
+def _spanned(lines: list[str]) -> list[str]:
+    """Repeat each number or text of a multirow in the rows of data that it spans."""
+    spans: dict[int, tuple[int, str]] = {}
+    result = []
+    for line in lines:
+        cells = line.split("\t")
+        is_data = any(map(is_number, cells))
+        for place, cell in enumerate(cells if len(cells) > 1 else ()):
+            left, text = spans.pop(place, (0, ""))
+            if match := re.fullmatch(r"\x01(\d{1,4})\x01(.*)", cell):
+                spans[place], cells[place] = (int(match[1]) - 1, match[2]), match[2]
+            elif left and not cell and is_data:
+                spans[place], cells[place] = (left - 1, text), text
+        result.append("\t".join(cells))
+    return result
 
 
 def _plain(row: str) -> str:

@@ -59,7 +59,7 @@ def plain_grid(
 
     grid = _without_statistics(grid, columns(), margins)
     if grid.delimiter == SPACES:
-        grid = with_doubts_of_grouping(grid, columns(), bool(margins.short))
+        grid = with_doubts_of_grouping(grid, columns())
     used: set[int] = set()
     if not stored:
         grid = _without_headings(grid, columns(), margins)

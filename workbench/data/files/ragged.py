@@ -66,16 +66,16 @@ def may_be_grouped(cells: Sequence[str]) -> bool:
     return any(_GROUPS.fullmatch(f"{a} {b}") for a, b in pairwise(cells))
 
 
-def with_doubts_of_grouping(grid: Grid, columns: Sequence[Header], is_ragged: bool) -> Grid:
+def with_doubts_of_grouping(grid: Grid, columns: Sequence[Header]) -> Grid:
     """Warn where two columns that a space parts look like the halves of one number."""
     for place in range(1, len(columns)):
         left, right, cells = columns[place - 1], columns[place], grid.columns[place]
         if left.role != "quantity" or not isinstance(cells, str):
             continue
         is_error = right.role == "uncertainty" and right.unit in (left.unit, "%")
-        is_spare = right.role == "other" and place == len(columns) - 1
+        is_spare = right.role == "other" and place == len(columns) - 1 and left.name != "T"
         head = "\0" + cells[:20_000]
-        if not (is_error or is_spare or is_ragged or _PADDED.search(head)):
+        if not (is_error or is_spare or _PADDED.search(head)):
             continue
         size = 2000  # rows that are looked at: a habit of print shows early
         lefts = str(grid.columns[place - 1])[: 10 * size].split("\0")[:size]
@@ -85,9 +85,9 @@ def with_doubts_of_grouping(grid: Grid, columns: Sequence[Header], is_ragged: bo
             for row, (a, b) in enumerate(pairs)
             if _GROUPS.fullmatch(f"{a} {b}")
             and (
-                (b[0] == "0" and len(b) > 1)
-                or (a.isdecimal() and (is_spare or is_ragged))
+                _PADDED.match("\0" + b)
                 or (is_error and _exceeds(b, a))
+                or (is_spare and b.isdecimal() and len(b) == 3)
             )
         }
         if doubts:

@@ -132,7 +132,8 @@ class Body:
             if not "".join(cells[width:]).strip() and (usual or is_sheet):
                 return cells[:width]
             if self.delimiter == SPACES and (
-                mended := rejoined(cells, width, digits=bool(self.full))
+                mended := rejoined(cells, width, digits=False)
+                or rejoined(cells, width, digits=bool(self.full))
             ):
                 self.rejoined.append(line)
                 return mended
