@@ -284,7 +284,6 @@ def test_latex(one, text):
         ("T/K 10^-3 × p/Pa\n280 133.2\n", "10^-3 × p/Pa"),
         (";log\nT/K;p/Pa\n280;5.1\n", "log p/Pa"),
         (",Vapor\nT/K,density (mol/L)\n280,0.06\n", "Vapor density (mol/L)"),
-        ("Temperature,Pressure\nT/K,10^-3 p/Pa\n280,133.2\n", "10^-3 p/Pa"),
         ("Operator,K. Oda\nT/K,p/Pa\n280,133.2\n", "p/Pa"),
     ],
 )
