@@ -89,6 +89,7 @@ def test_whole_numbers_side_by_side_raise_no_doubt(one):
     ("text", "lines"),
     [
         (RUNS + "Average,290,192.7\nStd. dev.,10,62.4\nn,3,3\n", "lines 5, 6, 7"),
+        (RUNS + ",290,192.73\n,10,62.4\n", "lines 5, 6"),
         (RUNS + "min,280,133.2\nmax,300,257.6\n", "lines 5, 6"),
         (RUNS.replace("c,", "Mean of a and b,285,160.3\nc,"), "line 4"),
         (RUNS.replace("run", "author") + "Mean,290,192.7\nSD,10,62.4\n", "lines 5, 6"),
@@ -116,6 +117,10 @@ def test_an_author_is_no_statistic(one):
         "# butane, P = 120 bar",
         "Densities measured at 12 MPa.",
         "p/MPa = 12.0",
+        "Pressure (MPa): 12",
+        "Butane (p=12MPa)",
+        "Butane along the 12 MPa isobar",
+        "Densities and standard uncertainties from T = (280 to 300) K at p = 12 MPa^a",
         "Pressure: 12 000 kPa",
         "Results for p = (12.00 ± 0.01) MPa; u(p) = 0.01 MPa, pc = 3.8 MPa",
     ],
@@ -135,12 +140,24 @@ def test_a_state_in_the_title_holds_for_the_rows(one, title):
         "The cell was calibrated at 12 MPa",
         "Butane at atmospheric pressure",
         "Butane at 1,200 kPa",
+        "p = 12",
+        "p = 120 barg",
     ],
 )
 def test_a_doubtful_state_is_named_and_not_applied(one, title):
     table = one(f"{title}\n{ISOBAR}")
     assert "P" not in table.columns
     assert "line 1: the text speaks of P" in " ".join(table.notices)
+
+
+def test_a_state_in_cells_above_the_header(one):
+    assert_holds(one("Pressure (MPa),12\n" + ISOBAR.replace(" ", ",")), AT_12)
+
+
+def test_a_liquid_at_one_bar_still_serves_a_saturated_curve(one):
+    table = one("Hexane at p = 0.1 MPa\n" + ISOBAR, default_kind="liquid_density")
+    assert table.kind == "liquid_density"
+    assert_holds(table, {"rho": [9510, 9260]}, "not applied")
 
 
 def test_a_title_gives_way_to_a_column(one):
@@ -184,6 +201,8 @@ def test_a_phase_between_rows(one):
         "T/K p/Pa ×10^3\n280 133.2 1\n",
         "T/K,p/Pa\n280,1.33 ± 0.02 × 10^5\n",
         "T/K,p/Pa\n280,10⁵\n",
+        "T/K,p/kPa\n280,133.2\n300,257.6\nMean\n290,195.4\n",
+        "T/K rho/(mol/L)\n# p = 12 MPa\n280 9.5\n# p = 20\n300 9.3\n",
     ],
 )
 def test_what_is_not_clear_is_refused(one, text):

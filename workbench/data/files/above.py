@@ -51,10 +51,10 @@ def joined_headers(
         joined = list(headers)
         for place, cell in filled.items():
             if _OPERATOR.fullmatch(cell) or not (is_title or comment):
-                header = _joined(cell, headers[place] if place < len(headers) else "")
-                if header is None:
+                both = _joined(cell, headers[place] if place < len(headers) else "")
+                if both is None:
                     raise _unclear(source, number, cell)
-                joined[place : place + 1] = [header] if place < len(headers) else []
+                joined[place : place + 1] = [both] if place < len(headers) else []
         if joined != headers:
             headers = joined
             used.append(number)

@@ -42,7 +42,7 @@ def collect(
     for row in rows:
         line, cells, comment = row
         if comment or line < data_line:
-            text = line_text([",".join(cells).strip(",")] if delimiter == "," else cells)
+            text = line_text(cells, delimiter)
             if _is_blank(cells):
                 if text or comment:
                     margins.passed[line] = "a comment" if comment else "a rule"

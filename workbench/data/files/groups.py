@@ -91,4 +91,5 @@ def _is_grouped(cells: list[str]) -> bool:
     """Say whether blanks are the rule, and not readings that are missing."""
     printed = [cell for cell in cells if cell]
     is_repeated = any(a == b for a, b in pairwise(printed))
-    return bool(cells[0]) and 2 * len(printed) <= len(cells) and len(cells) > 2 and not is_repeated
+    blanks = len(cells) - len(printed)
+    return bool(cells[0]) and blanks >= max(2, len(cells) / 3) and not is_repeated

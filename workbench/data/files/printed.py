@@ -74,7 +74,7 @@ def plain_grid(
         grid = with_uncertainties(without_marks(grid, places), own, places, options)
         grid = replace(grid, headers=tuple(map(plain_header, grid.headers)))
         texts = [*margins.texts.items(), *margins.headings.items()]
-        grid, used = with_states(grid, own, texts, blocks, names)
+        grid, used = with_states(grid, own, texts, blocks, names, options.default_kind)
         refuse_unused(grid, own, margins.headings, used)
         if used and margins.short and blocks.any():
             raise InputError(
@@ -99,7 +99,7 @@ def _without_statistics(grid: Grid, columns: list[Header], margins: Margins) -> 
     if doubtful:
         grid = grid.noting(
             grid.lines[sorted(doubtful)].tolist(),
-            "read as a measurement, though a remark calls it a mean or the like; "
+            "read as a measurement, though it looks like a mean or the like; "
             "if it sums up other rows, delete it",
         )
     if lines:

@@ -96,12 +96,11 @@ class Body:
             return False
         label = " ".join(takewhile(lambda cell: not is_number(cell), cells))
         after = line - 1 in self.margins.statistics[-1:]
-        if certainty(label, among_names=not self.needed[0] and not after) + after >= 2:
+        rank = certainty(label, among_names=not self.needed[0] and not after)
+        if rank + after >= 2 and any(map(is_number, cells)):
             self.margins.statistics.append(line)
             return True
-        text = line_text([",".join(cells).strip(",")] if self.delimiter == "," else cells)
-        if len(cells) > 2 and self.delimiter == ",":
-            text = text.replace(",,", " ")
+        text = line_text(cells, self.delimiter)
         if not self.margins.is_heading(text):
             return False
         self.margins.headings[line] = text

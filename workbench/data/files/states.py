@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from workbench.data.grid import SEPARATOR, Grid, name_lines
 from workbench.data.headers.header import Header, clean
 from workbench.data.headers.vocabulary import phase_name
-from workbench.data.numbers import parse_number
+from workbench.data.numbers import is_number, parse_number
 from workbench.data.unit_parser import is_common
 from workbench.data.units import fits, unit
 from workbench.errors import InputError
@@ -26,18 +26,24 @@ _NUMBER = (
 _VALUE = rf"(?<![\w.,^])\(?(?P<value>{_NUMBER})(?: ?(?:±|\+/-) ?[\d.,]+|\(\d+\))?\)?"
 _UNIT_AFTER = re.compile(rf"{_VALUE} ?(?=(?P<words>(?:°|[^\W\d])[^,;:=]{{0,30}}))", re.I)
 _UNIT_BEFORE = re.compile(
-    rf"(?<![\w(])(?P<name>{_NAME}) ?[/\[(,] ?(?P<unit>[^=:]{{1,20}}?) ?[=:] ?{_VALUE}", re.I
+    rf"(?<![\w/])(?P<name>{_NAME}) ?[/\[(,] ?(?P<unit>[^=:]{{1,20}}?) ?[=:] ?{_VALUE}", re.I
 )
 _LEAD = re.compile(
-    rf"(?:(?<![\w(/])(?:{_NAME})(?: ?[=:≈]| of)?|\bat|@|\biso(?:therm|bar|chore)(?: at|:)?) ?$",
+    rf"(?:(?<![\w/])(?:{_NAME})(?: ?[=:≈]| of)?|\bat|@|\biso(?:therm|bar|chore)(?: at|:)?) ?$",
     re.I,
 )
+_KEY = re.compile(rf"(?i)(?:{_NAME})(?: ?[/\[(][^=]*)?[ =:]*")
 _ANOTHER = re.compile(r"(?:= ?|± ?|\+/- ?)$")  # the value of something else, such as Tc or u(p)
 _RANGE = re.compile(r" ?(?:(?:to|and|or|[-–—,]|\.\.+) ?\(?\d|and (?:above|below)|or (?:more|less))")
 _ASIDE = re.compile(
-    r"(?i)(?:calibrat|referen|critical|triple|boil|melt|uncertain|accura|max|min\b|minim|initial"
-    r"|room|ambient|stored|dried|degass|distill|standard|\bfrom\b)[^,;]*$"
+    r"(?i)(?:calibrat|referen|critical|triple|boil|melt|initial|room|stored|dried|degass|distill"
+    r"|standard state|(?:uncertainty|error|accuracy) (?:of|in)\W*$|\b(?:max|min)\w*\W*$)[^,;]*$"
 )
+_TRAIL = re.compile(r"(?i) iso(?:therm|bar|chore)\b")
+_ASSIGNED = {
+    name: re.compile(rf"(?i)(?<![\w/])(?:{words}) ?[=:≈] ?\(?[-−]?\d")
+    for name, words in _NAMES.items()
+}
 _FILLER = re.compile(r"(?i)\b(?:iso(?:therm|bar|chore)|at|and|continued)\b|[\W_]")
 _AMBIENT = re.compile(r"(?i)\b(?:atmospheric|ambient) pressure")
 _BY_STATE = {"rho", "V", "Z", "Cp", "Cv", "sound_speed", "dielectric", "H", "H/T", "S", "U"}
@@ -58,7 +64,12 @@ def mentions(text: str) -> list[Mention]:
     """Return what a line says of the state."""
     if len(text) < 30 and (phase := phase_name(text)):
         return [Mention("phase", phase, "", (0, len(text)), True)]
-    return sorted(_mentions(text[:1000]), key=lambda mention: mention.span)
+    found = list(_mentions(text := text[:1000]))
+    for name, pattern in _ASSIGNED.items():  # with no unit, or one that is not known
+        for match in pattern.finditer(text):
+            if not any(x.span[0] < match.end() <= x.span[1] for x in found):
+                found.append(Mention(name, 0.0, "", match.span(), False))
+    return sorted(found, key=lambda mention: mention.span)
 
 
 def _mentions(text: str) -> Iterator[Mention]:
@@ -74,11 +85,11 @@ def _mentions(text: str) -> Iterator[Mention]:
         if not lead and _ANOTHER.search(before):
             continue
         for count in range(min(len(words), 3), 0, -1):
-            written = " ".join(words[:count]).rstrip(". ]*")
+            written = re.sub(r"(?:\^[a-z]|[. \]*†ᵃᵇᶜ])+$", "", " ".join(words[:count]))
             written = written if "(" in written else written.rstrip(")")
             if name := _quantity(written):
                 span = (lead or match).start(), match.end() + len(written)
-                is_led = bool(lead) or not _FILLER.sub("", before)
+                is_led = bool(lead or _TRAIL.match(text, span[1])) or not _FILLER.sub("", before)
                 yield _mention(text, name, match["value"], written, span, is_led)
                 break
 
@@ -98,9 +109,13 @@ def _mention(
     return Mention(name, value or 0.0, written, span, is_led and is_plain and not is_aside)
 
 
-def line_text(cells: Sequence[str]) -> str:
+def line_text(cells: Sequence[str], delimiter: str = "") -> str:
     """Return the cells of a row as one text. A cell that spans several columns counts once."""
     filled = [clean(cell) for cell in cells if cell.strip()]
+    if len(filled) in (2, 3) and _KEY.fullmatch(filled[0]) and is_number(filled[1]):
+        return f"{filled[0].rstrip(' =:')} = {' '.join(filled[1:])}"  # a name, a value and a unit
+    if delimiter == ",":
+        return clean(re.sub(",,+", " ", ",".join(cells).strip(",")))
     return " ".join(filled[:1] if len(set(filled)) == 1 else filled)
 
 
@@ -118,6 +133,7 @@ def with_states(
     texts: Sequence[tuple[int, str]],
     blocks: NDArray[Any],
     names: frozenset[str],
+    default_kind: str | None,
 ) -> tuple[Grid, set[int]]:
     """Add a column for each state that the texts give and the table lacks; return their lines too.
 
@@ -137,9 +153,16 @@ def with_states(
         states = _states(grid, said, int(blocks.max()) + 1)
         if name == "P" and any(re.search("(?i)saturat", t) for n, t, _ in found if n in states):
             states = {}
+        if name == "P" and default_kind == "liquid_density" and _is_ambient(states):
+            states = {}  # which serves as the saturated liquid, where that is being fitted
         doubts = {line for line in said if line not in states}
         if name == "P" and not states:
             doubts |= {line for line, text, _ in found if _AMBIENT.search(text)}
+        if states and (among := [n for n in doubts if grid.lines.min() < n < grid.lines.max()]):
+            raise InputError(
+                f"{grid.source}, {name_lines(sorted(among))}: it is not clear whether {name} "
+                "changes here; give its name, value and unit alone, or delete the text"
+            )
         if states:
             grid = _with_column(grid, name, states, blocks)
             used |= states.keys()
@@ -150,6 +173,10 @@ def with_states(
                 f"if it is their state, give them a column of {name}",
             )
     return grid, used
+
+
+def _is_ambient(states: dict[int, list[Mention]]) -> bool:
+    return all(float(_in_unit(x, "bar")) < 1.1 for own in states.values() for x in own)
 
 
 def _wanted(columns: Sequence[Header], names: frozenset[str]) -> list[str]:

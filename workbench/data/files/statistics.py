@@ -5,22 +5,27 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from workbench.data.grid import Grid
 from workbench.data.headers.header import Header
-from workbench.data.numbers import has_words
+from workbench.data.numbers import has_words, is_number
 
 REASON = "a summary, such as a mean or a standard deviation, and not a measurement"
+_MOST_ROWS = 1000  # of a table whose last rows are tested for being its statistics
 _SURE = (
     r"(?:sub)?totals?|sum|means?|averages?|avg|median|variance"
     r"|st(?:an)?d(?:ard)?[. _]*(?:dev\w*|err\w*)"
     r"|st[. ]*dev\w*(?:\.[sp])?|deviation|minimum|maximum|rms[de]?|aa?r?d|rsd|statistics|summary"
     r"|mittelwert|standardabweichung|summe|moyenne|[ée]cart[- ]type|promedio"
+    r"|uncertainty|slope|intercept|x̄|σ"
 )
 _SHORT = r"s\.? ?d|std|s\.?e\.?m?|min|max|range|count|var|bias|ave?|[257][05]%"  # or initials
 _WHOLE = re.compile(rf"(?i)(?:grand |overall |weighted )?(?:{_SURE})(?: values?)?")
 _WITHIN = re.compile(rf"(?i)(?<![^\W\d_])(?:{_SURE})(?![^\W\d_])")
 _ABBREVIATED = re.compile(rf"(?i)(?:%|rel\.? )?(?:{_SHORT})\.?(?: ?\(.*\)| ?%| values?)?")
-_LETTER = re.compile(r"(?i)[nsσ]|cv|2[sσ]|n ?=.*")
+_LETTER = re.compile(r"(?i)[ns]|cv|err(?:or)?|2[sσ]|n ?=.*")
 _NAMED = ("author", "author_id", "reference", "compound", "note", "formula", "smiles", "origin")
 
 
@@ -62,4 +67,37 @@ def statistic_rows(grid: Grid, columns: Sequence[Header]) -> tuple[set[int], set
                 if row - step in sure:
                     sure.add(row)
         found |= sure
+    values = [place for place, column in enumerate(columns) if column.role == "quantity"]
+    if found:  # a label on a line of its own is left, so that the numbers under it are not data
+        texts = [grid.texts(place) for place in values]
+        found = {row for row in found if any(is_number(cells[row]) for cells in texts)}
+    elif values and 3 < len(grid.lines) <= _MOST_ROWS:
+        unlabelled = _by_value(grid, values)
+        (found if len(unlabelled) > 1 else doubtful).update(unlabelled)
     return found, doubtful - found
+
+
+def _by_value(grid: Grid, places: list[int]) -> set[int]:
+    """Return a last row that is the mean of those above, or two that are the mean and deviation."""
+    count = len(grid.lines)
+    tails = {2, 1} if count > 4 else {1}
+    varies = False
+    for place in places:
+        try:
+            values = np.array([x.replace(",", ".") for x in grid.texts(place)], dtype=float)
+        except ValueError:
+            return set()
+        with np.errstate(all="ignore"):
+            tails = {tail for tail in tails if _sums_up(values[:-tail], values[-tail:])}
+            varies = varies or bool(np.ptp(values[:-2]) > 0.02 * np.abs(values[:-2]).max())
+        if not tails:
+            return set()
+    return set(range(count - max(tails), count)) if varies else set()
+
+
+def _sums_up(values: NDArray[np.float64], last: NDArray[np.float64]) -> bool:
+    if not abs(last[0] - values.mean()) <= 5e-4 * abs(last[0]):
+        return False
+    return len(last) == 1 or any(
+        abs(last[1] - values.std(ddof=n)) <= 0.05 * last[1] + 1e-9 for n in (0, 1)
+    )
