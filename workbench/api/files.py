@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from html import escape
 from os import PathLike
 from pathlib import Path
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _SHOWN_ROWS = 6
 _SHOWN_TABLES = 20
+_SHOWN_LINES = 12
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,15 +56,26 @@ class Contents:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
-
         tables = [
             {**_facts(table), "n": len(table), "rows": row_records(_filled(table))}
             for table in self._reading.tables
         ]
-        return {"tables": tables, "skipped": self.skipped, "notices": self.notices}
+        return {
+            "tables": tables,
+            "columns": self._columns(),
+            "passed_over": self._passed(),
+            "skipped": self.skipped,
+            "notices": self.notices,
+        }
+
+    def _columns(self) -> list[dict[str, str]]:
+        keys = ("source", "header", "read_as")
+        return [dict(zip(keys, column, strict=True)) for column in self._reading.columns]
+
+    def _passed(self) -> list[dict[str, str]]:
+        return [asdict(item) for item in self._reading.passed]
 
     def __repr__(self) -> str:
-
         parts = []
         for table in self._reading.tables[:_SHOWN_TABLES]:
             title = f"{table.kind}{f' of {table.fluid}' if table.fluid else ''}: {len(table)} rows"
@@ -73,11 +85,18 @@ class Contents:
             parts.append(render_columns(title, head, "text", notes=notes))
         if (left := len(self._reading.tables) - _SHOWN_TABLES) > 0:
             parts.append(f"and {left} more tables; pick one with --compound, or see --json\n")
+        columns, passed = self._columns(), self._passed()
+        for source in list(dict.fromkeys(x["source"] for x in columns))[:_SHOWN_TABLES]:
+            own = [x for x in columns if x["source"] == source]
+            pairs = [{"header": x["header"], "read as": x["read_as"]} for x in own]
+            parts.append(_listing(f"Columns of {source}", pairs))
+        if passed:
+            more = [f"and {len(passed) - _SHOWN_LINES} more; see --json"]
+            parts.append(
+                _listing("Passed over", passed[:_SHOWN_LINES], more * (len(passed) > _SHOWN_LINES))
+            )
         if self.skipped:
-            columns = {
-                k: np.array([x[k] for x in self.skipped], dtype=object) for k in ("where", "reason")
-            }
-            parts.append(render_columns("Skipped", columns, "text"))
+            parts.append(_listing("Skipped", self.skipped))
         return "\n".join(parts)
 
     def _repr_html_(self) -> str:
@@ -176,6 +195,11 @@ def add(
     )
     warn(written.warnings)
     return written
+
+
+def _listing(title: str, records: Sequence[Mapping[str, str]], notes: Sequence[str] = ()) -> str:
+    columns = {key: np.array([x[key] for x in records], dtype=object) for key in records[0]}
+    return render_columns(title, columns, "text", notes=notes)
 
 
 def _filled(table: data.Table) -> dict[str, Any]:

@@ -33,6 +33,7 @@ class Reading:
     tables: tuple[Table, ...]
     skipped: tuple[Skipped, ...] = ()
     columns: tuple[tuple[str, str, str], ...] = ()  # source, header, and how it is read
+    passed: tuple[Skipped, ...] = ()  # lines that hold no data, such as titles
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,7 @@ from workbench.data.convert import Parsed, parse, to_si
 from workbench.data.files.decoding import decode, load
 from workbench.data.files.frames import FRAME, frame_grid
 from workbench.data.files.layout import text_grid
-from workbench.data.files.spreadsheet import is_workbook
-from workbench.data.grid import Grid, NotATableError
+from workbench.data.grid import Grid, NotATableError, Skipped
 from workbench.data.headers.account import understood
 from workbench.data.headers.columns import DERIVED
 from workbench.data.headers.own_units import with_own_units
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 _NO_OPTIONS = ReadOptions()
+_ZIP = b"PK\x03\x04"  # how every xlsx workbook begins
 
 
 def read(source: Source, options: ReadOptions = _NO_OPTIONS) -> Reading:
@@ -63,6 +63,7 @@ def read_columns(
 
 def _read(source: Source, options: ReadOptions, names: frozenset[str] | None) -> Reading:
     account: list[tuple[str, str, str]] = []
+    passed: list[Skipped] = []
 
     def tables_of(grid: Grid, stem: str) -> Reading:
         parsed = parse(grid, options, names)
@@ -72,9 +73,11 @@ def _read(source: Source, options: ReadOptions, names: frozenset[str] | None) ->
             else _columns(parsed, stem, options, names)
         )
         account.extend((grid.source, *pair) for pair in understood(parsed.plan))
+        passed.extend(grid.passed)
         return reading
 
-    return replace(_by_format(source, options, names, tables_of), columns=tuple(account))
+    reading = _by_format(source, options, names, tables_of)
+    return replace(reading, columns=tuple(account), passed=tuple(passed))
 
 
 def _by_format(
@@ -89,7 +92,7 @@ def _by_format(
         return tables_of(frame_grid(source, options), FRAME)
     path = Path(source)
     raw = load(path, path.name)
-    if is_workbook(raw):
+    if raw.startswith(_ZIP):
         return read_workbook(raw, path, options, names, lambda x: tables_of(x, path.stem))
     declared = re.match(rb"<\?xml[^>]{0,100}encoding=[\"']([\w-]+)", raw)
     encoding = declared[1].decode() if declared and b"utf" not in declared[1].lower() else None

@@ -71,7 +71,7 @@ def read_dataset(
 def parse_dataset(text: str, label: str) -> Parsed:
     """Understand the text of a dataset, in which a typo is an error in any numeric column."""
     options = ReadOptions()
-    parsed = parse(text_grid(text.removeprefix("\ufeff"), label, options), options)
+    parsed = parse(text_grid(text.removeprefix("\ufeff"), label, options, stored=True), options)
     if parsed.faults:
         raise InputError(parsed.faults[0])
     if len(parsed.plan.phases) > 1:
