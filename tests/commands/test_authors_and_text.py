@@ -217,3 +217,10 @@ def test_a_recipe_may_be_utf_16(space):
     path = Path(f"fits/{NAME}.toml")
     path.write_text(path.read_text(encoding="utf-8"), encoding="utf-16")
     assert wb.fit(NAME).converged
+
+
+def test_stored_rows_are_kept_though_their_author_is_named_like_a_statistic(space):
+    before = len(wb.dataset(NAME))
+    with DATASET.open("a") as file:
+        file.write("summary,1,250.0,0.2181,\nSD,1,260.0,0.311,\n")
+    assert len(wb.dataset(NAME)) == before + 2

@@ -27,13 +27,14 @@ def collect(
     delimiter: str,
     *,
     stored: bool = False,
+    whole: str = "",
 ) -> tuple[Grid, Margins]:
     """Return the rows of a table and what is around them, given the lines of its header and data.
 
-    `needed` marks the columns that a row may not simply end before.
+    `needed` marks the columns that a row may not simply end before. `whole` is the file's text.
     """
     header_line, data_line = lines
-    body = Body(source, headers, needed, delimiter, stored)
+    body = Body(source, headers, needed, delimiter, stored, whole)
     margins = body.margins
     repeats: list[list[str]] = []  # the header and its units, as they recur on each page
     pending: list[Row] = []

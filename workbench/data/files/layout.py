@@ -67,7 +67,7 @@ def text_grid(
             best = start, delimiter
     if best is None:
         raise fault or _no_table(source, finder, empty=not head)
-    return _grid(split_rows(data, best[1], source), *best, source, finder, stored)
+    return _grid(split_rows(data, best[1], source), *best, source, finder, stored, text)
 
 
 def sheet_grid(
@@ -89,6 +89,7 @@ def _grid(
     source: str,
     finder: HeaderFinder,
     stored: bool = False,
+    text: str = "",
 ) -> Grid:
     top = []
     for row in rows:
@@ -104,7 +105,7 @@ def _grid(
     top = [row for row in top if row[0] not in joined]
     lines = start.header_line, start.data_line
     grid, margins = collect(
-        chain(top, rows), source, headers, needed, lines, delimiter, stored=stored
+        chain(top, rows), source, headers, needed, lines, delimiter, stored=stored, whole=text
     )
     if joined:
         changed = ", ".join(f'"{header}"' for header in headers if header not in start.headers)

@@ -57,7 +57,7 @@ def plain_grid(
     def columns() -> list[Header]:
         return [column(plain_header(header)) for header in grid.headers]
 
-    grid = _without_statistics(grid, columns(), margins)
+    grid = _without_statistics(grid, columns(), margins, stored)
     if grid.delimiter == SPACES:
         grid = with_doubts_of_grouping(grid, columns())
     used: set[int] = set()
@@ -93,8 +93,11 @@ def plain_grid(
     return replace(grid, passed=runs_of(grid.source, reasons))
 
 
-def _without_statistics(grid: Grid, columns: list[Header], margins: Margins) -> Grid:
+def _without_statistics(grid: Grid, columns: list[Header], margins: Margins, stored: bool) -> Grid:
+    """A `stored` dataset keeps every full row, since an author may well be called Summary."""
     rows, doubtful = statistics.statistic_rows(grid, columns)
+    if stored:
+        rows, doubtful = set(), rows
     lines = sorted(margins.statistics + grid.lines[list(rows)].tolist())
     if doubtful:
         grid = grid.noting(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import cached_property
 from itertools import takewhile
 
 import numpy as np
@@ -18,6 +19,7 @@ from workbench.data.grid import SEPARATOR
 from workbench.data.numbers import is_number
 from workbench.errors import InputError
 
+_GROUP = 200  # the most rows under a value that is printed once
 _SHAPE = str.maketrans("012345678", "999999999")
 _SUMMARY = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average|avg)\.?:?")
 
@@ -26,7 +28,13 @@ class Body:
     """The columns so far."""
 
     def __init__(
-        self, source: str, headers: list[str], needed: list[bool], delimiter: str, stored: bool
+        self,
+        source: str,
+        headers: list[str],
+        needed: list[bool],
+        delimiter: str,
+        stored: bool,
+        text: str,
     ) -> None:
         self.source, self.headers, self.needed, self.delimiter = source, headers, needed, delimiter
         self.columns: list[list[str]] = [[] for _ in headers]
@@ -38,6 +46,7 @@ class Body:
         self.block = len(next(iter(blocks_of(headers)), []))
         self.count = 0
         self.first_width = 0
+        self.text = text  # of the whole file
 
     def looks_like_data(self, cells: list[str]) -> bool:
         if len(cells) != len(self.headers):
@@ -159,12 +168,18 @@ class Body:
         """Return a short row with blanks for the cells that it lacks, if it is clear which."""
         count, missing = len(cells), len(self.headers) - len(cells)
         is_spaced = self.delimiter in (ALIGNED, SPACES)
-        if is_spaced and len(parts := "±".join(cells).split("±")) == len(self.headers):
-            return parts if not any(self.needed[i + 1] for i in _signs(cells)) else None
+        parts = "±".join(cells).split("±")
+        if is_spaced and len(parts) == len(self.headers):
+            if not any(self.needed[i + 1] for i in _signs(cells)):
+                return parts
+            if not self.is_indented(line):
+                return None
         if self.block and count % self.block == 0:  # a block that is shorter than the others
             self.margins.short += [line] * is_spaced
             return cells + [""] * missing
         gap = self.gap(cells)
+        if gap is None and missing == 1 and is_spaced and self.is_indented(line):
+            gap = 0
         if gap == count and not any(self.needed[count:]):
             if not is_spaced or all(self.needed[:count]):
                 self.margins.short.append(line)
@@ -173,6 +188,21 @@ class Body:
             self.margins.omitted.update(range(missing))
             return [""] * missing + cells
         return None
+
+    @cached_property
+    def text_lines(self) -> list[str]:
+        return re.split(r"\r\n?|\n", self.text)
+
+    def is_indented(self, line: int) -> bool:
+        """Say whether a row leaves room for the number that starts one of the rows above it."""
+        own, *above = reversed(self.text_lines[max(line - _GROUP, 0) : line])
+        indent = len(re.split(r"\S", own.expandtabs())[0])
+        for word in filter(None, (re.search(r"\S+", text.expandtabs()) for text in above)):
+            if not is_number(word[0]):
+                break
+            if word.end() < indent:
+                return True
+        return False
 
 
 def _signs(cells: list[str]) -> list[int]:
