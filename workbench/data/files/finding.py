@@ -159,6 +159,7 @@ def _has_number(cell: str) -> bool:
 def _is_heading(cells: list[str]) -> bool:
     return (
         not all(map(is_number, cells[:2]))
+        and not (len(cells) > 2 and is_number(cells[1]) and is_number(cells[2]))
         and is_state(text := line_text(cells))
         and any(map(str.isdecimal, text))
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +30,7 @@ _LETTER = re.compile(r"(?i)[ns]|cv|err(?:or)?|2[sσ]|n ?=.*")
 _NAMED = ("author", "author_id", "reference", "compound", "note", "formula", "smiles", "origin")
 
 
+@lru_cache(maxsize=1024)
 def certainty(label: str, *, among_names: bool = False) -> int:
     """Return 2 if a label is a statistic's, 1 if it is so only next to another, else 0."""
     label = label.strip(" \t.:=*")
