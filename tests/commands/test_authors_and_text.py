@@ -224,3 +224,9 @@ def test_stored_rows_are_kept_though_their_author_is_named_like_a_statistic(spac
     with DATASET.open("a") as file:
         file.write("summary,1,250.0,0.2181,\nSD,1,260.0,0.311,\n")
     assert len(wb.dataset(NAME)) == before + 2
+
+
+def test_derived_rows_do_not_pass_unnoticed_as_an_author_s_measured_ones(space):
+    wb.add("propane", save("origin", ["measured"] * 2), author="Ito")
+    with pytest.warns(UserWarning, match="Ito are derived, but will count as measured"):
+        wb.add("propane", save("origin", ["derived"] * 2, start=2), author="Ito")

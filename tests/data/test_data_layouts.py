@@ -359,3 +359,10 @@ def test_each_named_level_of_an_index_is_a_column():
 def test_the_columns_of_a_formula(save):
     table = read_columns(save("At T = 280 K\nx y\n1 2.5(2)\n2 3.5(3)\n"), names=["x", "y", "T"])
     assert_holds(table, {"y": [2.5, 3.5], "u_y": [0.2, 0.3], "T": [280, 280]})
+
+
+def test_a_footnote_with_a_comma_is_not_a_row(save):
+    text = "T/K,p/kPa\n280,133.2\n290,187.4\n300,257.6\nWe estimate u(T) = 0.02 K, u(p) = 1 kPa\n"
+    reading = read(save(text))
+    assert_holds(reading.tables[0], CURVE)
+    assert [item.where.rpartition(", ")[2] for item in reading.skipped] == ["line 5"]

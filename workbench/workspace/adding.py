@@ -112,7 +112,7 @@ def _append(
             for table in (table for table in tables if table.kind == kind):
                 parts.append(attributed(table, [old, *parts], listed_names(listed, kind)))
                 written.notices += parts[-1].notices[len(table.notices) :]
-                authors += _new_authors(parts[-1], listed)
+                authors += _new_authors(parts[-1], listed, written)
             table = concat(parts)
             fresh = _unseen(old, table, written)
             written.added[label] = written.added.get(label, 0) + len(fresh)
@@ -165,12 +165,22 @@ def _unseen(old: Table, new: Table, written: Written) -> Table:
     return new.take([i for i in range(len(new)) if i not in twins])
 
 
-def _new_authors(table: Table, listed: dict[tuple[str, str], Author]) -> list[Author]:
+def _new_authors(
+    table: Table, listed: dict[tuple[str, str], Author], written: Written
+) -> list[Author]:
     """List the authors of a table who are not listed yet, and return them."""
     found = []
     for (key, name), rows in groups(table).items():
-        if (table.kind, key) not in listed:
-            origin = next(filter(None, table.columns["origin"][rows]), "measured")
+        stated = next(filter(None, table.columns["origin"][rows]), "")
+        if known := listed.get((table.kind, key)):
+            if stated and stated != (known.origin or "measured"):
+                written.warnings.append(
+                    f"the new rows of {name or key} are {stated}, but will count as "
+                    f"{known.origin or 'measured'} like that author's others; give them an ID of "
+                    "their own in the dataset and in authors.csv"
+                )
+        else:
+            origin = stated or "measured"
             author = Author(table.kind, key, name or key, table.year, origin, table.citation)
             listed[table.kind, key] = author
             found.append(author)

@@ -67,6 +67,9 @@ class Body:
             return (
                 len(cells) != len(self.headers) and 2 * sum(map(is_number, cells)) < len(cells)
             ) or not any(map(is_number, cells))
+        wanted = [cell for cell, needed in zip(cells, self.needed, strict=False) if needed]
+        if wanted and len(wanted[0].split()) > 3:  # a sentence, which its commas have cut up
+            return True
         return len(filled) == 1 or len(cells) != len(self.headers) or line > previous_line + 1
 
     def add(self, rows: list[Row]) -> None:
