@@ -12,8 +12,7 @@ from workbench.data import limits
 from workbench.data.checks import on_scale, with_authors, without_unusable
 from workbench.data.compounds import compound_key, is_mixture, name_in_stem
 from workbench.data.convert import EVERY_ROW, Parsed, Rows, column_unit, to_si
-from workbench.data.files.body import name_lines
-from workbench.data.grid import NotATableError, Skipped
+from workbench.data.grid import NotATableError, Skipped, name_lines
 from workbench.data.headers.damage import absurd_values
 from workbench.data.headers.own_units import with_own_units
 from workbench.data.kinds import at_saturation, by_kind, with_latent_heat

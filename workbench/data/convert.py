@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.catalog import KINDS
-from workbench.data.files.body import name_lines
-from workbench.data.grid import Grid
+from workbench.data.grid import Grid, name_lines
 from workbench.data.headers.columns import DERIVED, Plan, plan
 from workbench.data.headers.damage import repaired
 from workbench.data.headers.header import FRACTIONS, Header

@@ -12,8 +12,6 @@ from workbench.data.files.rows import Body
 from workbench.data.files.states import is_state, line_text
 from workbench.data.grid import SEPARATOR, Grid, Skipped, name_lines
 
-__all__ = ["collect", "name_lines"]
-
 _BATCH = 200  # rows held as lists: few enough not to set off the garbage collector
 _FOOTER = 50  # at most so many lines of text may follow the table
 
